@@ -1,14 +1,14 @@
 """A progress bar for terminals and notebooks, silent everywhere else."""
 
 import sys
-import time
 from collections.abc import Iterable, Iterator
 from typing import TextIO, TypeVar
 
+from tqdm import tqdm
+
 Item = TypeVar("Item")
 
-BAR_WIDTH = 24
-REDRAW_SECONDS = 0.2
+QUIET_SECONDS = 0.2  # work that is over by then needs no bar
 
 
 def _watched_stream() -> TextIO | None:
@@ -25,22 +25,5 @@ def track(
     if show is not None:
         stream = (stream or sys.stderr) if show else None
     if stream is None:
-        yield from items
-        return
-    start = drawn = time.monotonic()
-    visible = bool(show)
-    try:
-        for done, item in enumerate(items, 1):
-            yield item
-            now = time.monotonic()
-            if now - drawn >= REDRAW_SECONDS or (visible and done == total):
-                filled = "#" * (BAR_WIDTH * done // max(total, 1))
-                left = (now - start) * (total - done) / done
-                stream.write(
-                    f"\r{label} [{filled:.<{BAR_WIDTH}}] {done}/{total}, {left:.0f} s left  "
-                )
-                stream.flush()
-                drawn, visible = now, True
-    finally:
-        if visible:
-            stream.write("\n")
+        return iter(items)
+    return iter(tqdm(items, label, total, file=stream, delay=0 if show else QUIET_SECONDS))
