@@ -5,11 +5,12 @@ from types import ModuleType
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
-    """Import `module`, or say which extra installs it."""
+    """Import `module`, or say how to install it. Its package must have the same name on PyPI."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        package = module.partition(".")[0]
         raise ImportError(
-            f"This needs {module.partition('.')[0]}, which comes with the '{extra}' extra: "
-            f'pip install "ramanprep[{extra}]" (in a clone: pip install ".[{extra}]").'
+            f"This needs {package}. Install it with: python -m pip install {package} (or, in the "
+            f"folder of ramanprep, the whole '{extra}' extra: python -m pip install \".[{extra}]\")."
         ) from error
