@@ -1,6 +1,7 @@
 """Raman spectra preprocessing as scikit-learn estimators."""
 
-from ramanprep import metrics, plot
+from ramanprep import metrics, plot, recipes
+from ramanprep._core.version import __version__ as __version__
 from ramanprep.axis import (
     Cropper,
     GapFiller,
@@ -49,8 +50,6 @@ from ramanprep.study import (
     run_study,
 )
 
-__version__ = "0.1.0"
-
 __all__ = [
     "CCD",
     "PCALDA",
@@ -95,6 +94,7 @@ __all__ = [
     "plot",
     "raman_shift_to_nm",
     "read",
+    "recipes",
     "run_study",
     "transform_to_disk",
 ]
