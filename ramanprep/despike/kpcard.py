@@ -10,10 +10,10 @@ from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_choice, check_number
 from ramanprep.despike import _kpcard_paper as paper
 from ramanprep.despike._alone import MIN_CHANNELS
-from ramanprep.despike._base import Despiker
 from ramanprep.despike._library import build_library, has_variety, rank_neighbours, unit_rows
 from ramanprep.despike._residuals import Model, clean_against
 from ramanprep.despike._robust_model import MIN_SPECTRA, learn_model
+from ramanprep.despike.base import Despiker
 
 MAX_TRAINING_SPECTRA = 1000
 ROUNDING = 1e-9  # of a spectrum's size: residuals below it are not data

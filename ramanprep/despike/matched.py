@@ -11,7 +11,6 @@ from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.savgol import centre_weights, window_basis
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_choice, check_number
-from ramanprep.despike._base import Despiker
 from ramanprep.despike._comparison import flag_excess, running_median
 from ramanprep.despike._library import (
     build_library,
@@ -20,6 +19,7 @@ from ramanprep.despike._library import (
     rank_neighbours,
     unit_rows,
 )
+from ramanprep.despike.base import Despiker
 
 ROUNDING = 1e-9
 

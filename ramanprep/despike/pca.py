@@ -8,8 +8,8 @@ from scipy.ndimage import label, maximum_filter1d
 from ramanprep._core.blocks import row_slices
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_number
-from ramanprep.despike._base import Despiker
 from ramanprep.despike._library import build_library, fit_lines, has_variety, rank_neighbours
+from ramanprep.despike.base import Despiker
 
 N_NEIGHBOURS = 5
 ROUNDING = 1e-9

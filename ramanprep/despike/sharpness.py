@@ -5,7 +5,7 @@ from typing import Any
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_number
 from ramanprep.despike._alone import BAND_WIDTH, THRESHOLD, clean_alone
-from ramanprep.despike._base import Despiker
+from ramanprep.despike.base import Despiker
 
 
 class SharpnessDespiker(Despiker):

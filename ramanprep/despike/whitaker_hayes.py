@@ -8,7 +8,7 @@ from ramanprep._core.jit import kernel
 from ramanprep._core.median import row_medians
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_choice, check_number
-from ramanprep.despike._base import Despiker
+from ramanprep.despike.base import Despiker
 
 MAD_FACTOR = 0.6745
 MEAN_DEVIATION_FACTOR = 0.7979  # the same for the mean absolute deviation: sqrt(2 / pi)

@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_channel_values, check_number
 from ramanprep._core.wavenumbers import require_monotonic, resolve_axis
-from ramanprep.simulate._inputs import as_numbers, is_largely_negative
+from ramanprep.simulate.inputs import as_numbers, is_largely_negative
 
 FINGERPRINT = (400.0, 1800.0)
 DEFAULT_CHANNELS = 1024

@@ -11,9 +11,9 @@ from ramanprep._core.types import Array
 from ramanprep._core.units import SHORTEST_NM
 from ramanprep._core.validation import check_channel_values, check_number
 from ramanprep.simulate._compounds import Compounds, interpolator
-from ramanprep.simulate._inputs import efficiency_at
 from ramanprep.simulate._readout import read_out
-from ramanprep.simulate.ccd import CCD
+from ramanprep.simulate.ccd import CCD, read_out
+from ramanprep.simulate.inputs import efficiency_at
 
 DEFAULT_CCD = CCD(dark_current=0.05, read_noise=6.0, gain=2.0, cosmic_ray_rate=1e-4)
 DRIFT_STEPS = 8  # per standard deviation; spectra with the same step share their pure spectra

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 from scipy.special import softmax
 
+from ramanprep._core.seeds import as_generator
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
 from ramanprep.simulate._compounds import (
@@ -17,7 +18,6 @@ from ramanprep.simulate._compounds import (
     resolve_compounds,
 )
 from ramanprep.simulate._experiment import Experiment
-from ramanprep.simulate._inputs import as_generator
 
 CELL_COMPOUNDS = (PROTEIN, LIPID, NUCLEIC_ACID, GLYCOGEN)
 # Class 1 is denser, and for its protein has more nucleic acid and less lipid and glycogen.

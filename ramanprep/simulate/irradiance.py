@@ -6,7 +6,8 @@ import numpy as np
 
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
-from ramanprep.simulate._inputs import (
+from ramanprep.simulate.ccd import CCD
+from ramanprep.simulate.inputs import (
     as_efficiency,
     as_irradiance,
     as_numbers,
@@ -14,7 +15,6 @@ from ramanprep.simulate._inputs import (
     efficiency_at,
     is_largely_negative,
 )
-from ramanprep.simulate.ccd import CCD
 
 
 def estimate_irradiance(

@@ -7,7 +7,7 @@ from typing import Any
 from ramanprep._core.types import Array
 from ramanprep._core.units import SHORTEST_NM
 from ramanprep._core.validation import check_number
-from ramanprep.simulate._inputs import (
+from ramanprep.simulate.inputs import (
     as_efficiency,
     as_irradiance,
     divide_by_efficiency,
