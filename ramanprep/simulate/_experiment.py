@@ -11,7 +11,6 @@ from ramanprep._core.types import Array
 from ramanprep._core.units import SHORTEST_NM
 from ramanprep._core.validation import check_channel_values, check_number
 from ramanprep.simulate._compounds import Compounds, interpolator
-from ramanprep.simulate._readout import read_out
 from ramanprep.simulate.ccd import CCD, read_out
 from ramanprep.simulate.inputs import efficiency_at
 
