@@ -106,8 +106,10 @@ class SpectrumTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator)
         """Process each row of `X`, of shape (n_spectra, n_channels), on its own."""
         return self._transform(self._check_new(X))
 
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """Give the result of ``fit(X).transform(X)``."""
+    def fit_transform(self, X: Any, y: Any = None, **params: Any) -> Any:
+        """Give the result of ``fit(X, y).transform(X)``."""
+        if params or type(self).fit is not SpectrumTransformer.fit:  # it may learn from y or groups
+            return self.fit(X, y, **params).transform(X)
         spectra = self._check_training(X)
         self._fit(spectra)
         return self._transform(spectra)
@@ -125,6 +127,13 @@ class SpectrumTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator)
     def _transform(self, X: Array) -> Array:
         raise NotImplementedError
 
+    def _learns_nothing(self) -> bool:
+        """Whether, with these parameters, `fit` takes nothing from `X` but its width and axis.
+
+        A study then runs the step once for all its folds. See `learns_nothing`.
+        """
+        return False
+
     def _check_training(self, X: Any) -> Array:
         check_n_jobs(self.n_jobs)
         return check_training_spectra(self, X, allow_nonfinite=self._allow_nonfinite)
@@ -137,3 +146,11 @@ class SpectrumTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator)
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         tags.input_tags.allow_nan = self._allow_nonfinite
         return tags
+
+
+def learns_nothing(step: Any) -> bool:
+    """Whether `step` declares that its output does not depend on the training rows.
+
+    The declaration is not inherited, since a subclass may well learn something.
+    """
+    return "_learns_nothing" in vars(type(step)) and bool(step._learns_nothing())

@@ -34,6 +34,11 @@ def with_own_axis(X: Any) -> Any:
     return pd.DataFrame(X.X, index=X.names, columns=X.axis, copy=False)
 
 
+def own_groups(X: Any, groups: Any) -> Any:
+    """Return `groups` or, if there are none, those that `X` carries if it is a ``Spectra``."""
+    return X.groups if groups is None and hasattr(type(X), "to_raman_shift") else groups
+
+
 def as_spectra(X: Any, *, allow_nonfinite: bool = False, n_jobs: int | None = None) -> Array:
     """Return `X` as a 2-D array of real numbers, in its own dtype and uncopied where possible."""
     if isinstance(X, np.ma.MaskedArray):
@@ -84,6 +89,34 @@ def _refuse_nonfinite(X: Array, n_jobs: int | None) -> None:
             f"X contains {what} at {name_rows(np.array([row]))}, channel {channel}. "
             "Put GapFiller() first in the pipeline, or drop that spectrum."
         )
+
+
+def check_per_row(name: str, values: Any, n_rows: int) -> Array:
+    """Return `y` or `groups` as an array with an entry for each row."""
+    array = np.asarray(values)
+    if array.ndim == 0 or len(array) != n_rows:
+        found = f"has {len(array)} entries" if array.ndim else f"is {values!r}"
+        raise ValueError(
+            f"{name} {found}, but X has {n_rows} spectra: its length must match, one per row."
+        )
+    missing = np.isinf(array) | np.isnan(array) if array.dtype.kind == "f" else pd.isna(array)
+    if missing.any():
+        rows = np.unique(np.nonzero(missing)[0])
+        raise ValueError(
+            f"{name} is missing (NaN, None or infinite) in {name_rows(rows)}. "
+            "Fill it in, or drop those spectra."
+        )
+    return array
+
+
+def check_groups(groups: Any, n_rows: int) -> Array | None:
+    """Return the groups as a vector, or None."""
+    if groups is None:
+        return None
+    array = check_per_row("groups", groups, n_rows)
+    if array.size != n_rows:
+        raise ValueError(f"groups must hold one label per spectrum; got the shape {array.shape}.")
+    return array.ravel()
 
 
 def check_number(

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from ramanprep.study._display import Printable, with_interval
-from ramanprep.study._inputs import check_rows, classifies, design_study
+from ramanprep._core.pipelines import flatten, is_passthrough
 from ramanprep.study._statistics import percentile_interval
-from ramanprep.study._steps import flatten, is_passthrough
+from ramanprep.study.design import check_rows, classifies, design_study
+from ramanprep.study.display import Printable, with_interval
 from ramanprep.study.result import PRINTED, StudyResult
 from ramanprep.study.run import run_design
 
@@ -70,7 +70,7 @@ class ComparisonResult(Printable):
                     changes.setdefault(title, {})[name] = cell
         reference, study = next(iter(self.studies.items()))
         return [
-            study._heading(),
+            study.heading,
             pd.DataFrame(scores).fillna(""),
             f"Difference from {reference!r}; an interval that spans 0 shows no gain or loss",
             pd.DataFrame(changes).fillna(""),

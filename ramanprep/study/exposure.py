@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 from sklearn.pipeline import make_pipeline
 
+from ramanprep._core.folds import reusable
+from ramanprep._core.seeds import as_generator
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
 from ramanprep._core.wavenumbers import resolve_axis
 from ramanprep.models import PCALDA
 from ramanprep.scale import SpectrumNormalizer
 from ramanprep.simulate import CCD
-from ramanprep.simulate._inputs import as_generator, as_irradiance
-from ramanprep.study._display import Printable
-from ramanprep.study._folds import reusable
-from ramanprep.study._inputs import classifies
+from ramanprep.simulate.inputs import as_irradiance
 from ramanprep.study._parallel import run_tasks
+from ramanprep.study.design import classifies
+from ramanprep.study.display import Printable
 from ramanprep.study.result import StudyResult
 from ramanprep.study.run import run_study
 

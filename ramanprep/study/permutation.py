@@ -10,14 +10,14 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from ramanprep._core.base import SpectrumTransformer
+from ramanprep._core.folds import Fold, make_folds, own_copy, take
+from ramanprep._core.pipelines import flatten, is_passthrough
+from ramanprep._core.seeds import as_generator
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_choice, check_number
-from ramanprep.simulate._inputs import as_generator
-from ramanprep.study._display import Printable
-from ramanprep.study._folds import Fold, make_folds, own_copy, take
-from ramanprep.study._inputs import Design, design_study
 from ramanprep.study._parallel import run_tasks
-from ramanprep.study._steps import flatten, is_passthrough
+from ramanprep.study.design import Design, design_study
+from ramanprep.study.display import Printable
 from ramanprep.study.result import PRINTED
 from ramanprep.study.run import HeldOut, fit_and_predict, naming_fold, pool_folds
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from ramanprep._core.types import Array
 from ramanprep.study import _statistics
-from ramanprep.study._display import Printable, with_interval
-from ramanprep.study._inputs import Design
 from ramanprep.study._statistics import Statistics
+from ramanprep.study.design import Design
+from ramanprep.study.display import Printable, with_interval
 
 # How each overall metric is titled and formatted in print.
 PRINTED = {
@@ -205,6 +205,11 @@ class StudyResult(Printable):
         return overall
 
     def _heading(self) -> str:
+        return self.heading
+
+    @property
+    def heading(self) -> str:
+        """One line on how the study was made: its spectra, groups and folds."""
         task = "Calibration" if self.classes is None else "Classification"
         groups = f" in {len(self._subject_names)} groups" if self._grouped else ""
         return (
@@ -227,7 +232,7 @@ class StudyResult(Printable):
             }
             for target in self._targets or ["pooled"]
         }
-        sections: list[str | pd.DataFrame] = [self._heading(), pd.DataFrame(overall)]
+        sections: list[str | pd.DataFrame] = [self.heading, pd.DataFrame(overall)]
         if self.classes is not None:
             rates = {
                 metric: {label: self._cell(metric, ".1%", label) for label in self._labels}

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.base import clone
 
+from ramanprep._core.folds import Fold, own_copy, take
+from ramanprep._core.pipelines import fit_with_groups
 from ramanprep._core.types import Array
-from ramanprep.study._folds import Fold, group_inner_folds, own_copy, take
-from ramanprep.study._inputs import Design, design_study
 from ramanprep.study._parallel import run_tasks
+from ramanprep.study.design import Design, design_study
 from ramanprep.study.result import StudyResult
 
 
@@ -28,8 +29,7 @@ def fit_and_predict(
 ) -> HeldOut:
     """Fit a copy of `estimator` on the training rows `X` and apply it to `X_test`."""
     model = clone(estimator)
-    group_inner_folds(model, X, y, groups)
-    model.fit(X, y)
+    fit_with_groups(model, X, y, groups)
     predicted = np.asarray(model.predict(own_copy(X_test))).reshape(-1, *y.shape[1:])
     if classes is None:
         return HeldOut(predicted, None, "", model)

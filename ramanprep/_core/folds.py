@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import is_classifier
 from sklearn.model_selection import GroupKFold, StratifiedGroupKFold, check_cv
-from sklearn.pipeline import Pipeline
 
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
@@ -108,22 +106,40 @@ def warn_of_split_groups(folds: list[Fold], groups: Array | None) -> None:
         )
 
 
-def group_inner_folds(estimator: Any, X: Any, y: Any, groups: Array | None) -> None:
-    """Give each search within `estimator`, about to be fitted on these rows, grouped folds.
+def inner_folds(
+    y: Array, groups: Array | None, classify: bool, n_folds: int = DEFAULT_N_FOLDS
+) -> list[tuple[Array, Array]]:
+    """The (train, test) rows by which a `fit` chooses its own settings. They are never random.
 
-    Ready-made splits reach any estimator with a ``cv`` parameter, in any place of a pipeline,
-    whether or not scikit-learn's metadata routing is on.
+    The groups are sorted by class or by mean target and dealt out in turn, so that every fold spans
+    the classes or the range. Rows are dealt out singly where there is nothing else to hold out:
+    without groups, with a single group, and for a class that would be missing from a training set.
+    So all classes are always trained on, and the only spectrum of a class is never tested.
+    There may be fewer folds than `n_folds`, and there are none if no row can be spared.
     """
-    if groups is None:
-        return
-    from sklearn.compose import TransformedTargetRegressor  # a quarter of the package's import time
+    rows = np.arange(len(y))
+    units = rows if groups is None else pd.factorize(np.ravel(groups), sort=True)[0]
+    units = units if units.any() else rows
+    if classify:
+        codes = np.unique(y, return_inverse=True)[1]
+        keys = _rarest_class(codes, units)
+    else:
+        first_target = np.asarray(y, dtype=float).reshape(len(y), -1)[:, 0]
+        keys = np.bincount(units, first_target) / np.bincount(units)
+    n_folds = min(n_folds, len(keys))
+    fold_of_row = np.argsort(np.argsort(keys, kind="stable"))[units] % n_folds
+    if classify:
+        for members in (rows[codes == code] for code in range(codes.max() + 1)):
+            if len(members) == 1:
+                fold_of_row[members] = -1
+            elif not np.ptp(fold_of_row[members]):
+                fold_of_row[members] = np.arange(len(members)) % n_folds
+    tested = (fold_of_row == fold for fold in range(n_folds))
+    return [(rows[~test], rows[test]) for test in tested if test.any() and not test.all()]
 
-    if isinstance(estimator, Pipeline):
-        for _, step in estimator.steps:
-            group_inner_folds(step, X, y, groups)
-    elif isinstance(estimator, TransformedTargetRegressor):
-        group_inner_folds(estimator.regressor, X, y, groups)
-    elif hasattr(estimator, "cv") and not isinstance(estimator.cv, str):
-        folds = make_folds(estimator.cv, X, y, groups, is_classifier(estimator))
-        warn_of_split_groups(folds, groups)
-        estimator.set_params(cv=[(fold.train, fold.test) for fold in folds])
+
+def _rarest_class(codes: Array, units: Array) -> Array:
+    """For each group, the rank of its rarest class, counting the groups in which a class occurs."""
+    present = np.zeros((units.max() + 1, codes.max() + 1), dtype=bool)
+    present[units, codes] = True
+    return present[:, np.argsort(present.sum(axis=0), kind="stable")].argmax(axis=1)

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from sklearn.base import clone
 
+from ramanprep._core.folds import Fold, own_copy, take
+from ramanprep._core.pipelines import assemble, fingerprint, flatten, is_passthrough
 from ramanprep._core.types import Array
-from ramanprep.study._folds import Fold, own_copy, take
-from ramanprep.study._search_scoring import Scores, Scoring
-from ramanprep.study._steps import assemble, fingerprint, flatten, is_passthrough
+from ramanprep.study.search._scoring import Scores, Scoring
 
 SIDES = ("test", "train")
 

@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.base import is_regressor
 from sklearn.metrics import check_scoring, get_scorer, make_scorer
 
+from ramanprep._core.folds import Fold
 from ramanprep._core.types import Array
 from ramanprep.models import PCALDA
-from ramanprep.study._folds import Fold
 
 # By metric: a number, or the traceback of a scorer that failed.
 Scores = dict[str, Any]

@@ -13,13 +13,14 @@ from sklearn.base import clone, is_classifier
 from sklearn.model_selection import GridSearchCV, ParameterGrid
 from sklearn.utils.metadata_routing import process_routing
 
-from ramanprep._core.validation import check_choice, check_n_jobs
-from ramanprep.study import _inputs, _search_results
-from ramanprep.study._folds import Fold, make_folds, warn_of_split_groups
+from ramanprep._core.folds import Fold, make_folds, warn_of_split_groups
+from ramanprep._core.validation import check_choice, check_n_jobs, check_per_row
+from ramanprep.study import design
 from ramanprep.study._parallel import run_tasks
-from ramanprep.study._search_fold import SIDES, Candidate, plan_candidates, search_fold
-from ramanprep.study._search_results import Outcomes
-from ramanprep.study._search_scoring import SINGLE, Scoring, plan_scoring, resolve_scorers
+from ramanprep.study.search import _results
+from ramanprep.study.search._fold import SIDES, Candidate, plan_candidates, search_fold
+from ramanprep.study.search._results import Outcomes
+from ramanprep.study.search._scoring import SINGLE, Scoring, plan_scoring, resolve_scorers
 
 
 class PipelineSearchCV(GridSearchCV):
@@ -93,10 +94,10 @@ class PipelineSearchCV(GridSearchCV):
         scoring = plan_scoring(self.estimator, scorer, y, folds, score_params, raises)
 
         outcomes = self._evaluate(candidates, rows, y, folds, scoring)
-        _search_results.report_failures(outcomes, self.error_score)
+        _results.report_failures(outcomes, self.error_score)
         sides = SIDES if self.return_train_score else SIDES[:1]
-        results = _search_results.tabulate(grid, outcomes, sides, self.error_score)
-        self.multimetric_ = isinstance(scorer, dict) or _search_results.scorer_gave_dicts(outcomes)
+        results = _results.tabulate(grid, outcomes, sides, self.error_score)
+        self.multimetric_ = isinstance(scorer, dict) or _results.scorer_gave_dicts(outcomes)
         if self.refit or not self.multimetric_:
             self._choose(results)
         if self.refit:
@@ -127,14 +128,14 @@ class PipelineSearchCV(GridSearchCV):
     def _split(
         self, candidates: list[Candidate], X: Any, y: Any, groups: Any
     ) -> tuple[Any, Any, list[Fold]]:
-        X = _inputs.check_rows(X, *(candidate.estimator for candidate in candidates))
+        X = design.check_rows(X, *(candidate.estimator for candidate in candidates))
         classify = is_classifier(self.estimator)
         if y is not None:
-            values = _inputs.check_per_row("y", y, X.shape[0])
+            values = check_per_row("y", y, X.shape[0])
             if classify and values.ndim == 1:
-                _inputs.check_labels(values)
+                design.check_labels(values)
             y = y if isinstance(y, pd.Series | pd.DataFrame) else values
-        groups = _inputs.check_groups(groups, X.shape[0])
+        groups = design.check_study_groups(groups, X.shape[0])
         folds = make_folds(self.cv, X, y, groups, classify)
         warn_of_split_groups(folds, groups)
         return X, y, folds

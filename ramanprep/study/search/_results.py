@@ -9,8 +9,8 @@ import numpy as np
 from sklearn.exceptions import FitFailedWarning
 
 from ramanprep._core.types import Array
-from ramanprep.study._search_fold import Outcome
-from ramanprep.study._search_scoring import SINGLE, Scores
+from ramanprep.study.search._fold import Outcome
+from ramanprep.study.search._scoring import SINGLE, Scores
 
 # A row of outcomes per candidate, one for each fold.
 Outcomes = list[list[Outcome]]
