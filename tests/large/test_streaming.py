@@ -127,7 +127,7 @@ def test_blocks_run_side_by_side_with_one_blas_thread(tmp_path):
 def test_progress_bar(tmp_path, capsys):
     X = CONTAINERS["dask"](RAW, tmp_path)
     rp.transform_to_disk(FunctionTransformer(), X, tmp_path / "out.npy", progress=True)
-    assert "[" + "#" * 24 + "]" in capsys.readouterr().err
+    assert "Transforming: 100%" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
