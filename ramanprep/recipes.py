@@ -16,7 +16,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 
 from ramanprep import axis, baseline, despike, models, scale, smooth
 from ramanprep._core.files import PathLike, atomic_write
-from ramanprep.study._steps import flatten, is_passthrough
+from ramanprep._core.pipelines import flatten, is_passthrough
 
 __all__ = ["format_recipe", "parse_recipe", "read_recipe", "write_recipe"]
 
