@@ -49,6 +49,12 @@ from ramanprep.study import (
     permutation_test,
     run_study,
 )
+from ramanprep.transfer import (
+    AugmentedModel,
+    GroupVariationRemover,
+    InstrumentStandardizer,
+    WavenumberAligner,
+)
 
 __all__ = [
     "CCD",
@@ -57,9 +63,12 @@ __all__ = [
     "AirPLSBaseline",
     "ArPLSBaseline",
     "AsLSBaseline",
+    "AugmentedModel",
     "Cropper",
     "EMSCCorrector",
     "GapFiller",
+    "GroupVariationRemover",
+    "InstrumentStandardizer",
     "IntensityCalibrator",
     "KPCARDDespiker",
     "LowRankDenoiser",
@@ -77,6 +86,7 @@ __all__ = [
     "SharpnessDespiker",
     "Spectra",
     "SpectrumNormalizer",
+    "WavenumberAligner",
     "WavenumberCalibrator",
     "WhitakerHayesDespiker",
     "WhittakerSmoother",
