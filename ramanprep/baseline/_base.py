@@ -7,7 +7,7 @@ import numpy as np
 from ramanprep._core.base import SpectrumTransformer
 from ramanprep._core.blocks import as_block, map_rows, sample_rows
 from ramanprep._core.types import Array
-from ramanprep.baseline._filter_edge import follow_edges, passed_channels
+from ramanprep.baseline._tuning.filter_edge import follow_edges, passed_channels
 
 SAMPLE_ROWS = 128
 

@@ -8,8 +8,8 @@ from ramanprep._core.banded import banded_system
 from ramanprep._core.lanes import LANES
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
-from ramanprep.baseline._auto import Habits, choose_lam, spread_rows
 from ramanprep.baseline._base import TunedBaseline
+from ramanprep.baseline._tuning.lam_search import LamSearch, choose_lam, representative_rows
 
 
 class ReweightedBaseline(TunedBaseline):
@@ -20,7 +20,7 @@ class ReweightedBaseline(TunedBaseline):
     max_iter: int
     tol: float
 
-    _habits = Habits()
+    _lam_search = LamSearch()
 
     def _fit(self, X: Array) -> None:
         check_number("lam", self.lam, above=0, also=["auto"])
@@ -29,10 +29,10 @@ class ReweightedBaseline(TunedBaseline):
         check_number("tol", self.tol, at_least=0)
         sample = self._survey(X, self.lam == "auto")
         if self.lam == "auto":
-            self.lam_ = choose_lam(self._solve, sample, self.diff_order, self._habits)
+            self.lam_ = choose_lam(self._solve, sample, self.diff_order, self._lam_search)
         else:
             self.lam_ = float(self.lam)
-        trial = spread_rows(sample, LANES)
+        trial = representative_rows(sample, LANES)
         self.n_iter_ = self._solve(trial, np.empty(trial.shape), self.lam_)
 
     def _estimate_passed(self, block: Array, out: Array) -> None:

@@ -17,8 +17,8 @@ from ramanprep._core.lanes import (
     where,
 )
 from ramanprep._core.types import Array
-from ramanprep.baseline._auto import Habits
 from ramanprep.baseline._reweighted import ReweightedBaseline
+from ramanprep.baseline._tuning.lam_search import LamSearch
 
 NEGLIGIBLE = 100  # weights below exp(-100) become 0: subnormal numbers would slow the solver
 
@@ -121,8 +121,9 @@ class ArPLSBaseline(ReweightedBaseline):
     array([  0., 100.,   0.])
     """
 
-    # The lam at which arPLS loses the background varies much between spectra, so it is wary.
-    _habits = Habits(customary_lam=1e5, n_trials=8, pull=0.035)
+    # The lam at which arPLS loses the background varies much between spectra, so more of them
+    # are tried, and the prior counts for less.
+    _lam_search = LamSearch(usual_lam=1e5, n_trial_spectra=8, prior_weight=0.035)
 
     def __init__(
         self,

@@ -8,7 +8,7 @@ from ramanprep._core.morphology import DILATE, ERODE, lesser, opening, running_e
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
 from ramanprep.baseline._base import TunedBaseline
-from ramanprep.baseline._pilot import Pilot
+from ramanprep.baseline._tuning.window_search import WindowSearch
 
 
 @kernel
@@ -81,8 +81,8 @@ class MorphologicalBaseline(TunedBaseline):
         check_number("half_window", self.half_window, at_least=1, integer=True, also=["auto"])
         sample = self._survey(X, self.half_window == "auto")
         if self.half_window == "auto":
-            pilot = Pilot(sample)
-            self.half_window_ = pilot.closest(pilot.half_windows, _estimate_block)
+            search = WindowSearch(sample)
+            self.half_window_ = search.closest(search.half_windows, _estimate_block)
         else:
             self.half_window_ = int(self.half_window)
 

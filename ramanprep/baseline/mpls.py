@@ -11,7 +11,7 @@ from ramanprep._core.morphology import opening
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
 from ramanprep.baseline._base import TunedBaseline
-from ramanprep.baseline._pilot import Pilot
+from ramanprep.baseline._tuning.window_search import WindowSearch
 
 
 @kernel
@@ -133,18 +133,18 @@ class MPLSBaseline(TunedBaseline):
         automatic = "auto" in (self.half_window, self.lam)
         sample = self._survey(X, automatic)
         if automatic:
-            self.half_window_, self.lam_ = self._choose(Pilot(sample))
+            self.half_window_, self.lam_ = self._choose(WindowSearch(sample))
         else:
             self.half_window_, self.lam_ = int(self.half_window), float(self.lam)
 
-    def _choose(self, pilot: Pilot) -> tuple[int, float]:
-        windows = pilot.half_windows if self.half_window == "auto" else [int(self.half_window)]
+    def _choose(self, search: WindowSearch) -> tuple[int, float]:
+        windows = search.half_windows if self.half_window == "auto" else [int(self.half_window)]
         lams = [self.lam]
         if self.lam == "auto":
             # The minima grow sparser with the number of channels, which takes one power off it.
-            lengths = pilot.spectra.shape[1] / 1000 * 10 ** np.arange(0.5, 1.8, 0.25)
-            lams = list(lengths ** (2 * self.diff_order) * 1000 / pilot.spectra.shape[1])
-        return pilot.closest([(w, float(lam)) for w in windows for lam in lams], self._solve)
+            lengths = search.spectra.shape[1] / 1000 * 10 ** np.arange(0.5, 1.8, 0.25)
+            lams = list(lengths ** (2 * self.diff_order) * 1000 / search.spectra.shape[1])
+        return search.closest([(w, float(lam)) for w in windows for lam in lams], self._solve)
 
     def _estimate_passed(self, block: Array, out: Array) -> None:
         self._solve(block, out, (self.half_window_, self.lam_))

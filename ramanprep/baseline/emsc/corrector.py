@@ -1,4 +1,4 @@
-"""Extended multiplicative signal correction."""
+"""The EMSC estimator: its terms, and the projection that fits them."""
 
 import warnings
 from typing import Any
@@ -16,9 +16,9 @@ from ramanprep._core.validation import (
     check_number,
     name_rows,
 )
-from ramanprep.baseline._emsc_kernel import correct_block, in_chunks
-from ramanprep.baseline._given_spectra import on_axis
 from ramanprep.baseline._legendre import legendre_basis
+from ramanprep.baseline.emsc._given_spectra import on_axis
+from ramanprep.baseline.emsc._kernel import correct_block, in_chunks
 
 MEDIAN_ROWS = 4096
 DEPENDENT = 1e-6  # share of a term that the others must leave unexplained; above float32 rounding

@@ -9,6 +9,7 @@ from ramanprep._core.types import Array
 REACH, RISE, BAND = 0.15, 0.04, 0.1
 LEAST_HEIGHT = 0.3  # of the range of the background
 LEAST_CONTRAST = 4  # how much steeper than all that follows; a broad band also falls steeply
+LEVELLED = 0.1  # of the steepest slope: the rise has ended
 FEWEST_CHANNELS = 100
 
 
@@ -32,7 +33,7 @@ def _blocked_at_start(spectrum: Array, background: Array) -> int:
     lag = max(1, span // 8)
     slopes = (spectrum[lag:] - spectrum[:-lag])[foot : foot + 2 * span]
     steepest = int(np.argmax(np.diff(background[foot : foot + span + 1])))
-    level = np.flatnonzero(slopes[steepest:] < 0.1 * slopes[:span].max())
+    level = np.flatnonzero(slopes[steepest:] < LEVELLED * slopes[:span].max())
     return foot + lag + (steepest + int(level[0]) if len(level) else len(slopes))
 
 

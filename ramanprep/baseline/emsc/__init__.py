@@ -1,0 +1,5 @@
+"""Extended multiplicative signal correction."""
+
+from ramanprep.baseline.emsc.corrector import EMSCCorrector
+
+__all__ = ["EMSCCorrector"]
