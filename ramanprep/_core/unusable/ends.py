@@ -1,0 +1,36 @@
+"""Bad channels at the start of each row. Reverse the rows for their other end."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ramanprep._core.types import Array
+from ramanprep._core.unusable.runs import quiet_length, usual_roughness
+
+MOST_GARBAGE = 16  # channels
+COMPARED = 24  # channels further in, whose steps say what is normal
+JUMP = 8  # times the largest of those steps; the flank of a band steepens more slowly
+LEAST_JUMP = 0.02  # of the range of the spectrum
+
+
+def garbage_channels(block: Array) -> Array:
+    """Count the channels that lie beyond a sudden jump, if the spectrum does not come back."""
+    head = block[:, : MOST_GARBAGE + COMPARED + 1]
+    steps = np.abs(np.diff(head))
+    counts = np.zeros(len(block), np.intp)
+    # The steps right after the last possible jump are compared with every jump.
+    rows = np.flatnonzero(
+        steps[:, :MOST_GARBAGE].max(axis=1) > JUMP * steps[:, MOST_GARBAGE:COMPARED].max(axis=1)
+    )
+    if len(rows):
+        head, steps = head[rows], steps[rows]
+        normal = JUMP * sliding_window_view(steps[:, 1:], COMPARED, axis=1).max(axis=2)
+        least = np.maximum(normal, LEAST_JUMP * np.ptp(block[rows], axis=1, keepdims=True))
+        stays_away = np.abs(head[:, :1] - head[:, 1 : MOST_GARBAGE + 1]) > normal / 2
+        jumps = (steps[:, :MOST_GARBAGE] > least) & stays_away
+        counts[rows] = (jumps * np.arange(1, MOST_GARBAGE + 1)).max(axis=1)
+    return counts
+
+
+def dead_channels(block: Array) -> Array:
+    """Count the channels without noise, such as padding with zeros or with the last value."""
+    return quiet_length(block, usual_roughness(block))

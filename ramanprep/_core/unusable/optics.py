@@ -1,0 +1,142 @@
+"""The laser line and the edges of filters.
+
+A band rises from the background and returns to it. Behind a filter's edge, the spectrum instead
+lies below the continuation of the background. That holds on any slope, and spares a true band near
+the laser, such as anatase's.
+"""
+
+import numpy as np
+
+from ramanprep._core.noise import MAD_TO_SIGMA
+from ramanprep._core.types import Array, Mask
+
+ASSUMED_SPAN = 2000.0  # cm-1, of a spectrum without an axis
+SIGNIFICANT = 6  # noise deviations
+
+# All in cm-1.
+LASER_OFFSET = 25  # how far from zero a miscalibrated laser line may lie
+LASER_REACH = 60  # how far from its top it is followed
+LASER_FILTER_REACH = 450  # the highest shift at which a laser filter cuts in
+USUAL_CUT_IN = 150  # below this shift an edge is expected, and a shallow one is believed
+SLOWEST_RISE, SLOWEST_OTHER_RISE = 60, 20  # over the middle half of a laser filter's edge; others'
+BACKGROUND_WINDOW = 500  # within which bands must have returned to the background
+GRID_STEP = 4
+
+REACH, MOST_REACH = 0.12, 0.3  # of the axis: how far in any edge, and a laser filter's, may lie
+LASER_FOOT = 0.01  # of the height of the laser line
+STEEPER = 3  # an edge rises so many times faster than the background after it
+LEAST_DEPTH, LEAST_OTHER_DEPTH = 0.1, 0.7  # of the height of the bands that follow the edge
+LEAST_STEP = 0.25  # of the tallest band, where no edge is expected
+WINDOW_POINTS = 48
+
+
+def _noise(y: Array) -> float:
+    """From differences over two channels, because interpolation correlates neighbours."""
+    noise = np.median(np.abs(y[:-4] - 2 * y[2:-2] + y[4:])) * MAD_TO_SIGMA / np.sqrt(6)
+    return float(max(noise, 1e-6 * np.ptp(y)))
+
+
+def _laser_line(y: Array, axis: Array, noise: float) -> Mask:
+    """Mark a peak at zero shift, down to its feet."""
+    marked = np.zeros(len(y), bool)
+    near = np.flatnonzero(np.abs(axis) < LASER_OFFSET)
+    if not len(near) or axis[0] > LASER_OFFSET / 5:
+        return marked
+    top = near[y[near].argmax()]
+    for side in (np.s_[top::1], np.s_[top::-1]):
+        flank = y[side][: np.count_nonzero(np.abs(axis[side] - axis[top]) < LASER_REACH)]
+        height = flank[0] - flank.min()
+        half_way = flank[: (len(flank) + 1) // 2].min() - flank.min()
+        cut_off = side.step < 0 and len(flank) > top
+        if not cut_off and (height < 2 * SIGNIFICANT * noise or half_way > height / 3):
+            return np.zeros(len(y), bool)
+        marked[side][: np.argmax(flank <= flank.min() + max(LASER_FOOT * height, noise)) + 1] = True
+    return marked
+
+
+def _supporting_lines(windows: Array) -> tuple[Array, Array]:
+    """Return the start and the slope, per point, of the highest line under each row."""
+    half = windows.shape[1] // 2
+    left, right = np.arange(half)[:, None], np.arange(half, windows.shape[1])
+    slopes = (windows[:, None, half:] - windows[:, :half, None]) / (right - left)
+    starts = windows[:, :half, None] - slopes * left
+    lowest = (starts + slopes * (half - 0.5)).reshape(len(windows), -1).argmin(axis=1)
+    rows = np.arange(len(windows))
+    return starts.reshape(len(rows), -1)[rows, lowest], slopes.reshape(len(rows), -1)[rows, lowest]
+
+
+def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int:
+    """Count the first channels that a filter dims. `shifts` lead away from the blocked end."""
+    from scipy.ndimage import grey_opening, median_filter
+
+    distance = np.abs(shifts - shifts[0])
+    span, start = distance[-1], abs(shifts[0])
+    laser_reach = min(LASER_FILTER_REACH - start, MOST_REACH * span) if laser_side else 0.0
+    step = max(min(GRID_STEP, span / 200), span / len(y))
+    grid = np.arange(0, span, step)
+    per_step = int(len(y) / len(grid)) // 2 * 2 + 1
+    level = np.interp(grid, distance, median_filter(y, max(3, per_step), mode="nearest"))
+
+    # Each row tries one place for the top of the edge, and continues the background from there.
+    knees = np.arange(1, max(2, int(max(laser_reach, REACH * span) / step)))
+    offsets = np.linspace(0, min(BACKGROUND_WINDOW, span / 2), WINDOW_POINTS)
+    windows = np.interp(grid[knees, None] + offsets, grid, level)
+    starts, slopes = _supporting_lines(windows)
+    above = windows - starts[:, None] - slopes[:, None] * np.arange(WINDOW_POINTS)
+    head = np.arange(knees[-1] + 1)
+    deficit = starts[:, None] + slopes[:, None] * (head - knees[:, None]) * step / offsets[1]
+    deficit -= level[head]
+    ends = np.minimum(np.argmax((deficit <= 0) | (head == knees[:, None]), axis=1), knees)
+    deficit[head >= ends[:, None]] = 0
+
+    # The depth is read near the edge, as a line strays from the background further out.
+    near = head >= ends[:, None] - 3 * SLOWEST_RISE / step
+    depth = np.where(near, deficit, 0).max(axis=1)
+    quarter, three_quarters = (
+        len(head) - np.argmax(deficit[:, ::-1] >= share * depth[:, None], axis=1)
+        for share in (0.25, 0.75)
+    )
+    rise = np.maximum(quarter - three_quarters, 0.5) * step
+    floor = grey_opening(above, (1, WINDOW_POINTS // 4), mode="nearest")
+    later_slope = floor[:, : WINDOW_POINTS // 4].max(axis=1) / offsets[WINDOW_POINTS // 4]
+    by_laser = grid[ends] <= laser_reach
+    bands = above[:, : WINDOW_POINTS // 4].max(axis=1)
+    tallest = (level - grey_opening(level, len(level) // 5, mode="nearest")).max()
+    expected = by_laser & (start + grid[three_quarters.clip(0, knees)] < USUAL_CUT_IN)
+    found = (
+        (depth > np.maximum(SIGNIFICANT * noise, np.where(expected, 0, LEAST_STEP * tallest)))
+        & (level[ends] > level[0])
+        & (depth > np.where(by_laser, LEAST_DEPTH, LEAST_OTHER_DEPTH) * bands)
+        & (rise <= np.where(by_laser, SLOWEST_RISE, max(SLOWEST_OTHER_RISE, step)))
+        & (depth / 2 / rise > STEEPER * later_slope)
+        & ((knees - quarter) * step <= 2 * rise + 2 * step)
+    )
+    return int(np.searchsorted(distance, np.median(grid[ends[found]]))) if found.any() else 0
+
+
+def find_blocked(y: Array, axis: Array | None) -> tuple[Mask, Mask]:
+    """Mark the laser line of a spectrum, and what filters dim. The axis ascends strictly."""
+    n, noise = len(y), _noise(y)
+    edge = np.zeros(n, bool)
+    if axis is None:
+        shifts = np.linspace(0, ASSUMED_SPAN, n)
+        edge[: _edge_length(y, shifts, noise, False)] = True
+        edge[n - _edge_length(y[::-1], shifts, noise, False) :] = True
+        return np.zeros(n, bool), edge
+
+    laser = _laser_line(y, axis, noise)
+    stokes, anti_stokes = (np.flatnonzero(~laser & side) for side in (axis >= 0, axis < 0))
+    sides = sorted([stokes, anti_stokes[::-1]], key=len, reverse=True)
+    for side in sides:
+        if len(side) >= WINDOW_POINTS:
+            edge[side[: _edge_length(y[side], axis[side], noise, True)]] = True
+    main, other = sides
+    if edge[main].any() and len(other) and not edge[other].any():
+        # Unlike a notch filter, an edge filter blocks the whole other side.
+        dimmed = y[main[edge[main]]]
+        edge[other] = np.quantile(y[other], 0.9) < (dimmed.min() + dimmed[-1]) / 2
+    if edge[main].any() and laser.any():
+        edge |= laser
+    if len(main) >= WINDOW_POINTS:
+        edge[main[::-1][: _edge_length(y[main[::-1]], axis[main[::-1]], noise, False)]] = True
+    return laser, edge
