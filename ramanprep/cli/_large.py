@@ -12,11 +12,10 @@ from ramanprep._core.sources import open_source
 from ramanprep._core.types import Array
 from ramanprep.cli._reading import settle_axis
 from ramanprep.io import Spectra
-from ramanprep.io._archives import decoding
-from ramanprep.io._arrays import _split_axis
-from ramanprep.io._axes import assumed_unit
-from ramanprep.io._common import Options
-from ramanprep.io._formats import naming
+from ramanprep.io.arrays import split_axis
+from ramanprep.io.axes import assumed_unit
+from ramanprep.io.errors import decoding, naming
+from ramanprep.io.format import Options
 from ramanprep.large import transform_to_disk
 
 ENDINGS = (".npy", ".zarr")
@@ -48,7 +47,7 @@ def _map_npy(path: Path, arguments: argparse.Namespace) -> tuple[Array, Array | 
         return X.reshape(-1, X.shape[-1]), None
     # Looking down a column reads the whole file, and so many rows cannot be channels.
     layout = arguments.layout or ("rows" if X.ndim == 2 and len(X) > MAX_CHANNELS else None)
-    return _split_axis(X, Options(layout, arguments.has_axis))
+    return split_axis(X, Options(layout, arguments.has_axis))
 
 
 def open_large(path: Path, arguments: argparse.Namespace) -> Large:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ramanprep._core.types import Array
 from ramanprep.io import Spectra, read
-from ramanprep.io._folders import _natural_order
+from ramanprep.io.datasets.folders import natural_order
 from ramanprep.io.spectra import UNITS
 
 
@@ -89,7 +89,7 @@ def expand(inputs: list[str]) -> list[Path]:
         if re.search(r"[*?\[]", text) and not found[0].exists():
             # Path.glob takes no absolute pattern, and finds hidden files.
             matches = glob.glob(str(found[0]), recursive=True)  # noqa: PTH207
-            found = sorted(map(Path, matches), key=_natural_order)
+            found = sorted(map(Path, matches), key=natural_order)
             if not found:
                 raise FileNotFoundError(f"{text}: no file matches.")
         for path in found:

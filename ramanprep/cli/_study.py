@@ -29,7 +29,7 @@ from ramanprep.cli._reading import expand, load
 from ramanprep.cli._targets import check_targets, list_inputs
 from ramanprep.despike import KPCARDDespiker
 from ramanprep.io import Spectra
-from ramanprep.io._native import _text_cell
+from ramanprep.io.text import text_cell
 from ramanprep.models import PCALDA
 from ramanprep.plot._data import is_quantity
 from ramanprep.plot._report import Report
@@ -132,7 +132,7 @@ def _write_predictions(
     table.insert(0, "name", table.index if spectra.names is None else spectra.names[table.index])
     rows = [table.columns, *table.itertuples(index=False, name=None)]
     lines = (
-        ",".join(_text_cell(cell) if isinstance(cell, str) else str(cell) for cell in row) + "\r\n"
+        ",".join(text_cell(cell) if isinstance(cell, str) else str(cell) for cell in row) + "\r\n"
         for row in rows
     )
     with atomic_write(path, inputs) as temporary:

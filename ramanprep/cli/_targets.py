@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ramanprep._core.files import refuse_overwriting
-from ramanprep.io._folders import list_folder
+from ramanprep.io.datasets.folders import list_folder
 
 REPORT_ENDINGS = (".html", ".htm")
 

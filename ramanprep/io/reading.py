@@ -12,12 +12,13 @@ import numpy as np
 
 from ramanprep._core.files import PathLike
 from ramanprep._core.validation import check_choice
-from ramanprep.io._annotations import choose_column
-from ramanprep.io._combine import combine
-from ramanprep.io._common import Options, listing
-from ramanprep.io._folders import label_by_folder, list_folder, read_files
-from ramanprep.io._formats import naming, read_file
-from ramanprep.io._labels import apply_label_table
+from ramanprep.io.annotations import choose_column
+from ramanprep.io.catalogue import read_file
+from ramanprep.io.datasets.combine import combine
+from ramanprep.io.datasets.folders import label_by_folder, list_folder, read_files
+from ramanprep.io.datasets.sample_sheets import apply_label_table
+from ramanprep.io.errors import listing, naming
+from ramanprep.io.format import Options
 from ramanprep.io.spectra import UNITS, Spectra
 
 

@@ -12,7 +12,8 @@ from ramanprep._core.types import Array
 from ramanprep._core.units import nm_to_raman_shift
 from ramanprep._core.validation import check_choice
 from ramanprep._core.wavenumbers import axis_from_labels, channel_step
-from ramanprep.io._grid import grid_cells, raster_shape
+from ramanprep.io.grid import grid_cells, raster_shape
+from ramanprep.io.native import write
 
 UNITS = ("cm-1", "nm", "pixel", "arbitrary")
 LASER_RANGE_NM = (150, 2000)
@@ -215,6 +216,4 @@ class Spectra:
 
         The file appears whole or not at all, and is never one of the `sources`.
         """
-        from ramanprep.io._native import write  # which builds on this module
-
-        write(self, Path(path))
+        write(replace(self), Path(path))  # checked again, as attributes may have been set by hand

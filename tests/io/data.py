@@ -1,5 +1,7 @@
 """Small spectra, and the tables that people make of them."""
 
+import io
+
 import numpy as np
 
 import ramanprep as rp
@@ -48,3 +50,9 @@ def assert_spectra(spectra, expected=X, axis=AXIS, unit="cm-1"):
     np.testing.assert_array_equal(spectra.X, expected)
     np.testing.assert_array_equal(spectra.axis, axis)
     assert spectra.unit == unit
+
+
+def saved(writer, *arrays, **named):
+    buffer = io.BytesIO()
+    writer(buffer, *arrays, **named)
+    return buffer.getvalue()

@@ -1,0 +1,95 @@
+"""Recognising a spectral axis, by its values or by its heading."""
+
+import re
+from functools import lru_cache
+
+import numpy as np
+
+from ramanprep._core.types import Array
+from ramanprep.io.text import MISSING, plain_words
+
+FEW_CHANNELS = 16  # fewer numbers can be in order by chance
+# Best first: B&W Tek's "Wavenumber" is absolute, and stands beside its "Raman Shift".
+AXIS_WORDS = (
+    (r"\b(raman ?)?shifts?\b|verschiebung|decalage|deplacement|desplazamiento|位移|シフト", "cm-1"),
+    (
+        r"wave ?n(um|o\b)|\bwn\b|cm ?1\b|\b1 cm\b|wellenzahl|nombre d onde|numero d\w* onda|波数",
+        "cm-1",
+    ),
+    (
+        r"wave ?length|\bnm\b|nanomet|\b(wl|lambda)\b|wellenl|longueur d onde|de onda|波长|波長",
+        "nm",
+    ),
+    (r"\b(m?ev|thz|ghz|2 ?theta)\b", "arbitrary"),
+    (r"^(wave|(x |spectral )?axis|raman|freq|frequency)$", None),
+    (r"\b(pixels?|px|channels?)\b", "pixel"),
+)
+INTENSITY_WORDS = (
+    r"(raman )?(intens\w*|counts?|ccd cts|cts|signal|values?|y)"
+    r"( a u| au| arb\w*( units?)?| counts)?"
+)
+
+
+@lru_cache(maxsize=4096)
+def axis_rank(heading: str) -> int | None:
+    """How good an axis the heading names, 0 being best; None if it names none."""
+    words = plain_words(heading)
+    if re.search(r"\d{2}|intens|laser|excitation", words):  # "532 nm" names a spectrum
+        return None
+    return next((i for i, (word, _) in enumerate(AXIS_WORDS) if re.search(word, words)), None)
+
+
+def names_intensity(heading: str) -> bool:
+    return re.fullmatch(INTENSITY_WORDS, plain_words(heading)) is not None
+
+
+def named_unit(*headings: str) -> str | None:
+    """The unit that the headings state. A symbol outranks a word, as in "Wavelength (cm-1)"."""
+    words = " | ".join(plain_words(heading) for heading in headings)
+    symbols = ((r"cm ?1\b|\b1 cm\b", "cm-1"), (r"\bnm\b", "nm"), AXIS_WORDS[3])
+    return next(
+        (unit for word, unit in (*symbols, *AXIS_WORDS) if unit and re.search(word, words)), None
+    )
+
+
+def is_counter(values: Array) -> bool:
+    """Whether the values run 0, 1, 2, ... or 1, 2, 3, ..."""
+    return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
+
+
+def assumed_unit(axis: Array) -> str:
+    """The unit of an axis about which the file says nothing."""
+    return "pixel" if is_counter(axis) else "cm-1"
+
+
+def is_ordered(values: Array) -> bool:
+    """Whether the values rise or fall throughout, but for the seams of a stitched scan."""
+    steps = np.diff(values[np.isfinite(values)])
+    if len(steps) < 1 or 2 * len(steps) < len(values) - 1 or (usual := np.median(steps)) == 0:
+        return False
+    ratio = steps / usual
+    return bool((ratio > 0).all() or np.mean((ratio > 0.25) & (ratio < 4)) >= 0.9)
+
+
+def is_spectral(values: Array) -> bool:
+    """Whether the values are those of cm-1 or nm, rather than a count, a time or a distance."""
+    values = values[np.isfinite(values)]
+    return is_ordered(values) and values[0] not in (0, 1) and 100 <= np.abs(values).max() <= 50_000
+
+
+def restarts(axis: Array) -> Array:
+    """The indices at which the axis jumps back to begin another spectrum."""
+    steps = np.diff(axis)
+    backwards = -steps * np.sign(np.sign(steps).sum())
+    return np.flatnonzero(backwards > 0.8 * np.ptp(axis)) + 1
+
+
+def is_broken_end(cell: str, axis: Array) -> bool:
+    """Whether text next to the start of `axis` is a damaged value of it, such as "ca. 400"."""
+    if cell.lower() in MISSING:
+        return bool(cell)
+    numbers = re.findall(r"(?<![^\W_])-?\d{2,}(?:[.,]\d+)?", cell)
+    if len(numbers) != 1 or len(axis) < 2 or axis_rank(cell) is not None:
+        return False
+    step = axis[1] - axis[0]
+    return bool(abs(float(numbers[0].replace(",", ".")) + step - axis[0]) < abs(step))

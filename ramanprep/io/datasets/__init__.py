@@ -1,0 +1,1 @@
+"""From several files to one data set: folders, a common axis, and sample sheets."""

@@ -1,0 +1,41 @@
+"""The text exports of instruments: what the header of each adds to the plain table."""
+
+from ramanprep.io.spectra import Spectra
+from ramanprep.io.tables.dialects import (
+    andor,
+    bwtek,
+    labspec,
+    ocean,
+    ramanprep_csv,
+    renishaw,
+    rruff,
+    wasatch,
+    wasatch_rows,
+    witec,
+    witec_truematch,
+)
+from ramanprep.io.tables.layout import read_layout
+from ramanprep.io.tables.page import Page
+
+# The first that recognises a page reads it. Those that hold no single table come first.
+DIALECTS = (
+    ramanprep_csv.FORMAT,
+    witec_truematch.FORMAT,
+    wasatch_rows.FORMAT,
+    bwtek.FORMAT,
+    wasatch.FORMAT,
+    ocean.FORMAT,
+    rruff.FORMAT,
+    labspec.FORMAT,
+    witec.FORMAT,
+    andor.FORMAT,
+    renishaw.FORMAT,
+)
+
+
+def read_page(page: Page) -> list[Spectra]:
+    """The spectra of a text file or a sheet, in its dialect or as a plain table."""
+    for dialect in DIALECTS:
+        if dialect.recognise(page):
+            return dialect.read(page)
+    return page.describe(read_layout(page.table, page.options), "table")
