@@ -7,6 +7,7 @@ import numpy as np
 from ramanprep._core.base import SpectrumTransformer
 from ramanprep._core.blocks import for_each_block, result_dtype
 from ramanprep._core.types import Array
+from ramanprep._core.unusable import usable_range
 from ramanprep._core.wavenumbers import select_ranges
 
 
@@ -15,9 +16,11 @@ class Cropper(SpectrumTransformer):
 
     Parameters
     ----------
-    ranges : (float, float) or list of such pairs, optional
+    ranges : (float, float), list of such pairs, or "auto", optional
         In cm-1, ends included, in either order; None is an open end. A range that holds no channel
-        is an error. By default everything is kept.
+        is an error. "auto" learns the usable range in `fit`: it leaves out the laser line, a
+        filter's edge with the region that it blocks, and ends that are dead, wild or saturated in
+        most spectra. By default everything is kept.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels.
     n_jobs : int, optional
@@ -34,6 +37,9 @@ class Cropper(SpectrumTransformer):
     -----
     Several ranges are joined end to end. Despikers, baselines and smoothers take the joint for a
     step in the spectrum, so cut out a middle part after them.
+
+    "auto" keeps one unbroken range. Of a spectrum that has both sides of the laser line it keeps
+    the Stokes side, unless that is much the shorter.
 
     Examples
     --------
@@ -55,10 +61,15 @@ class Cropper(SpectrumTransformer):
         """Give the labels of the channels kept."""
         return super().get_feature_names_out(input_features)[self.channels_]
 
+    def _learns_nothing(self) -> bool:
+        return not isinstance(self.ranges, str)
+
     def _fit(self, X: Array) -> None:
         axis = self.wavenumbers_
         self.channels_ = np.arange(X.shape[1])
-        if self.ranges is not None:
+        if isinstance(self.ranges, str) and self.ranges == "auto":
+            self.channels_ = self.channels_[usable_range(X, axis)]
+        elif self.ranges is not None:
             self.channels_ = self.channels_[select_ranges("ranges", self.ranges, axis)]
         if len(self.channels_) == 0:
             raise ValueError("ranges holds no range. Give a (low, high) pair, or None to keep all.")

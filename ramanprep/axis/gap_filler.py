@@ -141,6 +141,9 @@ class GapFiller(SpectrumTransformer):
 
         return map_rows(mark, self._check_new(X), self.n_jobs, dtype=bool)
 
+    def _learns_nothing(self) -> bool:
+        return True
+
     def _fit(self, X: Array) -> None:
         check_number("saturation", self.saturation, also=["auto", None])
 

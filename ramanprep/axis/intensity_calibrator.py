@@ -65,6 +65,9 @@ class IntensityCalibrator(SpectrumTransformer):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return True
+
     def _fit(self, X: Array) -> None:
         if (self.measured is None) != (self.certified is None):
             raise ValueError("Give both measured and certified, the two curves of the white light.")

@@ -83,6 +83,9 @@ class Resampler(NewAxisTransformer):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return True
+
     def _fit(self, X: Array) -> None:
         check_number("step", self.step, above=0, also=[None])
         check_choice("method", self.method, list(NODES))

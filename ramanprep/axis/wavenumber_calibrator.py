@@ -134,6 +134,9 @@ class WavenumberCalibrator(NewAxisTransformer):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return self.standard is None or self.measured is not None
+
     def _fit(self, X: Array) -> None:
         check_number("laser_nm", self.laser_nm, at_least=SHORTEST_NM, also=[None])
         check_number("order", self.order, at_least=0, integer=True, also=["auto"])

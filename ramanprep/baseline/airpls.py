@@ -120,5 +120,8 @@ class AirPLSBaseline(ReweightedBaseline):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return self.lam != "auto"
+
     def _iterate(self, *arguments: Any) -> int:
         return _airpls(*arguments, max(2, int(self.diff_order)))  # type: ignore[call-arg]

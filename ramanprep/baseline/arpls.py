@@ -142,5 +142,8 @@ class ArPLSBaseline(ReweightedBaseline):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return self.lam != "auto"
+
     def _iterate(self, *arguments: Any) -> int:
         return _arpls(*arguments, max(2, int(self.diff_order)))  # type: ignore[call-arg]

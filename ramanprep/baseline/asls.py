@@ -119,5 +119,8 @@ class AsLSBaseline(ReweightedBaseline):
         check_number("p", self.p, above=0, below=1)
         super()._fit(X)
 
+    def _learns_nothing(self) -> bool:
+        return self.lam != "auto"
+
     def _iterate(self, *arguments: Any) -> int:
         return _asls(*arguments, float(self.p))  # type: ignore[call-arg]

@@ -77,6 +77,9 @@ class MorphologicalBaseline(TunedBaseline):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return self.half_window != "auto"
+
     def _fit(self, X: Array) -> None:
         check_number("half_window", self.half_window, at_least=1, integer=True, also=["auto"])
         sample = self._survey(X, self.half_window == "auto")

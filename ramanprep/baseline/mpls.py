@@ -125,6 +125,9 @@ class MPLSBaseline(TunedBaseline):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return "auto" not in (self.half_window, self.lam)
+
     def _fit(self, X: Array) -> None:
         check_number("half_window", self.half_window, at_least=1, integer=True, also=["auto"])
         check_number("lam", self.lam, above=0, also=["auto"])

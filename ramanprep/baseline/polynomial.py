@@ -6,10 +6,10 @@ import numpy as np
 
 from ramanprep._core.blocks import sample_rows
 from ramanprep._core.jit import reordering_kernel
+from ramanprep._core.legendre import legendre_basis
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_choice, check_number
 from ramanprep.baseline._base import BaselineTransformer
-from ramanprep.baseline._legendre import legendre_basis
 
 METHODS = ("imodpoly", "modpoly", "poly")
 ORDER = 5
@@ -164,6 +164,9 @@ class PolynomialBaseline(BaselineTransformer):
         self.poly_order = poly_order
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
+
+    def _learns_nothing(self) -> bool:
+        return True
 
     def _fit(self, X: Array) -> None:
         check_number("order", self.order, at_least=0, integer=True)

@@ -79,6 +79,9 @@ class PybaselinesBaseline(BaselineTransformer):
         self._options = self._options | params
         return super().set_params(**own)
 
+    def _learns_nothing(self) -> bool:
+        return True
+
     def _fit(self, X: Array) -> None:
         signatures = {
             name: inspect.signature(function).parameters

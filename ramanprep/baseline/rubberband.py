@@ -75,6 +75,9 @@ class RubberbandBaseline(BaselineTransformer):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return True
+
     def _fit(self, X: Array) -> None:
         check_number(
             "segments", self.segments, at_least=1, at_most=max(1, X.shape[1] // 3), integer=True

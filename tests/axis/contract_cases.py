@@ -7,6 +7,7 @@ SILICON = lorentzian(AXIS, 523, 8)
 
 CASES = [
     Cropper([(600, 900), (1400, None)], wavenumbers=AXIS),
+    Cropper("auto", wavenumbers=AXIS),
     GapFiller("auto"),
     Resampler(step=3, method="cubic", wavenumbers=AXIS),
     WavenumberCalibrator("silicon", SILICON, target=AXIS[5:-5], wavenumbers=AXIS),

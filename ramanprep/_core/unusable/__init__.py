@@ -28,10 +28,12 @@ __all__ = [
     "find_saturated",
     "find_unusable",
     "runs",
+    "usable_range",
 ]
 
 SAMPLE_ROWS = 128
 FEWEST_CHANNELS = 64  # in fewer, a fault cannot be told from a band
+ANTI_STOKES_WORTH = 0.25  # of a channel on the Stokes side, in choosing between the two
 HOLE_STEPS = 10  # a stitched scan has seams of a few steps
 
 
@@ -89,7 +91,7 @@ def faulty_channels(block: Array) -> Array:
 
 def common_kinds(kinds: Array) -> Array:
     """Return for each channel the `Kind` that it has in over half of the rows, or else 0."""
-    return np.where(2 * np.count_nonzero(kinds, axis=0) > len(kinds), kinds.max(axis=0), 0)
+    return np.where(2 * np.count_nonzero(kinds, axis=0) > len(kinds), kinds.max(0, initial=0), 0)
 
 
 def _informative_rows(X: Array) -> Array:
@@ -123,6 +125,22 @@ def blocked_channels(X: Array, axis: Array | None) -> Array:
         for kind, found in ((Kind.FILTER_EDGE, edge), (Kind.LASER_LINE, laser)):
             kinds[rest[found] if axis is None else np.isin(axis, axis[rest[found]])] = kind
     return kinds
+
+
+def usable_range(X: Array, axis: Array | None) -> slice:
+    """Return the best unbroken run of channels that most spectra of `X` can use.
+
+    A saturated band does not break the run, but a saturated end is left out.
+    """
+    usable = blocked_channels(X, axis) == Kind.USABLE
+    sample = _informative_rows(X)
+    sound = usable & (common_kinds(faulty_channels(sample)) == Kind.USABLE)
+    if not sound.any():
+        return slice(None)
+    worth = sound * (1.0 if axis is None else np.where(axis < 0, ANTI_STOKES_WORTH, 1.0))
+    start, stop = max(runs(usable), key=lambda run: worth[run[0] : run[1]].sum())
+    first, last = start + np.flatnonzero(sound[start:stop])[[0, -1]]
+    return slice(int(first), int(last) + 1)
 
 
 def find_unusable(X: Array, axis: Array | None, n_jobs: int | None = None) -> Array:

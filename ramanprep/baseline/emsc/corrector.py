@@ -7,6 +7,7 @@ import numpy as np
 
 from ramanprep._core.base import SpectrumTransformer, check_training_spectra
 from ramanprep._core.blocks import as_block, for_each_block, map_rows, result_dtype, sample_rows
+from ramanprep._core.legendre import legendre_basis
 from ramanprep._core.types import Array
 from ramanprep._core.validation import (
     as_spectra,
@@ -16,7 +17,6 @@ from ramanprep._core.validation import (
     check_number,
     name_rows,
 )
-from ramanprep.baseline._legendre import legendre_basis
 from ramanprep.baseline.emsc._given_spectra import on_axis
 from ramanprep.baseline.emsc._kernel import correct_block, in_chunks
 
@@ -158,6 +158,9 @@ class EMSCCorrector(SpectrumTransformer):
         # NaN and infinity show in the mean, which saves a pass over the spectra.
         check_n_jobs(self.n_jobs)
         return check_training_spectra(self, X, allow_nonfinite=True)
+
+    def _learns_nothing(self) -> bool:
+        return not isinstance(self.reference, str)
 
     def _fit(self, X: Array) -> None:
         check_number("order", self.order, at_least=0, integer=True)
