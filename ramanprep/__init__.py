@@ -33,7 +33,7 @@ from ramanprep.despike import (
 )
 from ramanprep.io import Spectra, read
 from ramanprep.large import fit_on_sample, transform_to_disk
-from ramanprep.models import PCALDA, PLSDA
+from ramanprep.models import PCALDA, PLSDA, PLSRegressor
 from ramanprep.scale import SpectrumNormalizer
 from ramanprep.simulate import CCD, make_raman_classification, make_raman_map, make_raman_regression
 from ramanprep.smooth import (
@@ -77,6 +77,7 @@ __all__ = [
     "MatchedSpectrumDespiker",
     "MorphologicalBaseline",
     "PCADespiker",
+    "PLSRegressor",
     "PipelineSearchCV",
     "PolynomialBaseline",
     "PybaselinesBaseline",

@@ -1,6 +1,7 @@
-"""Classifiers for wide, collinear data."""
+"""Models for wide, collinear data."""
 
 from ramanprep.models.pcalda import PCALDA
+from ramanprep.models.pls_regressor import PLSRegressor
 from ramanprep.models.plsda import PLSDA
 
-__all__ = ["PCALDA", "PLSDA"]
+__all__ = ["PCALDA", "PLSDA", "PLSRegressor"]

@@ -1,6 +1,7 @@
-"""What classifiers that are linear in the spectrum share."""
+"""What the models that are linear in the spectrum share."""
 
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.base import (
@@ -14,7 +15,12 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from ramanprep._core.base import check_new_spectra, check_training_spectra
 from ramanprep._core.blocks import iter_blocks, result_dtype
+from ramanprep._core.folds import inner_folds
 from ramanprep._core.types import Array
+from ramanprep._core.validation import check_groups
+from ramanprep.models._size import best_size, pool_errors
+
+Split = tuple[Array, Array]  # the training rows and the test rows
 
 
 def project(X: Array, origin: Array, directions: Array) -> Array:
@@ -39,12 +45,35 @@ def resolve_priors(priors: Any, codes: Array) -> Array:
     return weights / weights.sum()
 
 
-class LinearSpectrumClassifier(
-    ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator
-):
-    """Base of the classifiers. A subclass's `fit` sets ``mean_`` and calls `_set_decision`."""
+class LinearSpectrumModel(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+    """Base of the models, each of which also transforms spectra into a few scores."""
 
     mean_: Array
+    inner_errors_: Array | None
+
+    # Unless this is declared, scikit-learn's metadata routing refuses groups meant for a splitter.
+    __metadata_request__fit: ClassVar = {"groups": True}
+
+    def _check_spectra(self, X: Any, y: Any) -> Array:
+        if y is None:
+            name = type(self).__name__
+            raise ValueError(f"{name} requires y to be passed, but the target y is None.")
+        return check_training_spectra(self, X)
+
+    def _scores(self, X: Any, origin: Array, directions: Array) -> Array:
+        spectra = check_new_spectra(self, X)
+        return project(spectra, origin, directions).astype(result_dtype(spectra), copy=False)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+
+class LinearSpectrumClassifier(ClassifierMixin, LinearSpectrumModel):
+    """Base of the classifiers. A subclass's `fit` sets ``mean_`` and calls `_set_decision`."""
+
+    priors: Any
 
     def decision_function(self, X: Any) -> Array:
         """Rank the classes: shape (n_spectra, n_classes), or (n_spectra,) for two classes.
@@ -73,9 +102,7 @@ class LinearSpectrumClassifier(
     def _check_training(self, X: Any, y: Any) -> tuple[Array, Array]:
         """Set ``classes_``; return the spectra and the position of each label in it."""
         name = type(self).__name__
-        if y is None:
-            raise ValueError(f"{name} requires y to be passed, but the target y is None.")
-        spectra = check_training_spectra(self, X)
+        spectra = self._check_spectra(X, y)
         labels = np.asarray(y)
         if labels.ndim != 1 or labels.dtype.kind not in "biuU":  # the checks are slow for a refit
             labels = column_or_1d(y, warn=True)
@@ -90,18 +117,31 @@ class LinearSpectrumClassifier(
             raise ValueError("All spectra are identical, so nothing tells the classes apart.")
         return spectra, codes
 
+    def _choose_size(
+        self,
+        rank_by_size: Callable[[Sequence[Split]], Iterable[Array]],
+        codes: Array,
+        groups: Any,
+    ) -> int:
+        """Set ``inner_errors_``, and return the number of components with the lowest.
+
+        `rank_by_size` gives for each fold the merit of each class, of shape (n_sizes, n_test_rows,
+        n_classes). The classes count as much as their priors say.
+        """
+        folds = inner_folds(codes, check_groups(groups, len(codes)), classify=True)
+        weights = (resolve_priors(self.priors, codes) / np.bincount(codes))[codes]
+        self.inner_errors_ = pool_errors(
+            (merits.argmax(axis=2) != codes[test]) @ weights[test]
+            for (_, test), merits in zip(folds, rank_by_size(folds) if folds else [], strict=True)
+        )
+        return best_size(self.inner_errors_)
+
+    def _has_all_classes(self, codes: Array) -> bool:
+        return bool(np.bincount(codes, minlength=len(self.classes_)).all())
+
     def _set_decision(self, coef: Array, at_mean: Array) -> None:
         """Store one linear function per class, given by its slope and its value at ``mean_``."""
         if len(coef) == 2:
             coef, at_mean = np.diff(coef, axis=0), np.diff(at_mean)
         self.coef_ = coef
         self.intercept_ = at_mean - coef @ self.mean_
-
-    def _scores(self, X: Any, origin: Array, directions: Array) -> Array:
-        spectra = check_new_spectra(self, X)
-        return project(spectra, origin, directions).astype(result_dtype(spectra), copy=False)
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
-        return tags

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.special import softmax
 
 from ramanprep._core.types import Array
 
@@ -49,10 +50,14 @@ def _whitening(residuals: Array, total_spread: Array, n_classes: int) -> Array:
     return directions[:, kept] / spread[:, None] / np.sqrt(variances[kept])
 
 
+def _class_means(scores: Array, codes: Array, n_classes: int) -> Array:
+    members = codes == np.arange(n_classes)[:, None]
+    return members @ scores / members.sum(axis=1)[:, None]
+
+
 def fit_discriminants(scores: Array, codes: Array, priors: Array) -> Discriminants:
     """Fit LDA to `scores` (n_spectra, n_components), whose classes `codes` numbers from 0."""
-    members = codes == np.arange(len(priors))[:, None]
-    means = members @ scores / members.sum(axis=1)[:, None]
+    means = _class_means(scores, codes, len(priors))
     whitening = _whitening(scores - means[codes], scores.std(axis=0), len(priors))
 
     centre = priors @ means
@@ -67,3 +72,17 @@ def fit_discriminants(scores: Array, codes: Array, priors: Array) -> Discriminan
     coef = positions @ axes.T
     intercept = np.log(priors) - 0.5 * (positions**2).sum(axis=1) - coef @ centre
     return Discriminants(coef, intercept, axes, centre)
+
+
+def posteriors_by_size(scores: Array, codes: Array, priors: Array, new: Array) -> Array:
+    """LDA on the first 1, 2, ... columns of `scores`: shape (n_columns, len(new), n_classes).
+
+    A triangular whitening keeps the leading columns to themselves, so one serves every size.
+    """
+    means = _class_means(scores, codes, len(priors))
+    degrees = max(1, len(scores) - len(priors) * _pooling_is_unbiased())
+    floor = np.diag(SMALLEST_SPREAD * scores.std(axis=0))
+    factor = np.linalg.qr(np.vstack([(scores - means[codes]) / np.sqrt(degrees), floor]), "r")
+    whitening = np.linalg.inv(factor)
+    offsets = (new @ whitening).T[:, :, None] - (means @ whitening).T[:, None]
+    return softmax(np.log(priors) - 0.5 * (offsets**2).cumsum(axis=0), axis=2)

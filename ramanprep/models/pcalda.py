@@ -1,57 +1,20 @@
 """Linear discriminant analysis of principal component scores."""
 
+from collections.abc import Iterator, Sequence
+from copy import copy
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, Self
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from ramanprep._core.blocks import iter_blocks
 from ramanprep._core.types import Array
-from ramanprep.models._base import LinearSpectrumClassifier, project, resolve_priors
-from ramanprep.models._lda import fit_discriminants
-
-# Both are variances, relative to the largest.
-TRUSTED_EIGENVALUE = 1e-9  # a cross-product loses twice the digits that an SVD does
-EMPTY_COMPONENT = 1e-24
-
-
-def _count_components(variances: Array, n_components: float) -> int:
-    if isinstance(n_components, Integral):
-        return int(n_components)
-    shares = np.cumsum(variances) / variances.sum()
-    return min(int(np.searchsorted(shares, n_components, side="right")) + 1, len(variances))
-
-
-def _principal_components(X: Array, mean: Array, n_components: float) -> tuple[Array, Array, Array]:
-    """Return the leading loadings, as rows, the scores, and each one's share of the variance."""
-    wide = len(X) <= X.shape[1]
-    if wide:
-        centred = X - mean
-        product = centred @ centred.T
-    else:
-        product = np.zeros((X.shape[1], X.shape[1]))
-        for block in iter_blocks(X):
-            centred = block - mean
-            product += centred.T @ centred
-    variances, vectors = np.linalg.eigh(product)
-    variances, vectors = np.maximum(variances[::-1], 0), vectors[:, ::-1]
-    count = _count_components(variances, n_components)
-
-    if variances[count - 1] < TRUSTED_EIGENVALUE * variances[0]:
-        _, singular_values, loadings = np.linalg.svd(X - mean, full_matrices=False)
-        variances = singular_values**2
-        count = min(count, int(np.count_nonzero(variances > EMPTY_COMPONENT * variances[0])))
-        loadings = loadings[:count]
-        scores = project(X, mean, loadings.T)
-    elif wide:
-        scores = vectors[:, :count] * np.sqrt(variances[:count])
-        loadings = (scores / variances[:count]).T @ centred
-    else:
-        loadings = vectors[:, :count].T
-        scores = project(X, mean, loadings.T)
-    signs = np.sign(loadings[np.arange(count), np.abs(loadings).argmax(axis=1)])
-    return loadings * signs[:, None], scores * signs, variances[:count] / variances.sum()
+from ramanprep._core.validation import own_groups
+from ramanprep.models._base import LinearSpectrumClassifier, Split, project, resolve_priors
+from ramanprep.models._lda import fit_discriminants, posteriors_by_size
+from ramanprep.models._pca import PCAFit, fit_pca, fit_pca_without_each
+from ramanprep.models._size import MOST_PRINCIPAL_COMPONENTS, is_auto, largest_size
 
 
 class PCALDA(LinearSpectrumClassifier):
@@ -59,8 +22,10 @@ class PCALDA(LinearSpectrumClassifier):
 
     Parameters
     ----------
-    n_components : int or float, default=0.95
+    n_components : int, float or "auto", default=0.95
         The number of principal components, or a share between 0 and 1 of the variance to explain.
+        "auto" takes the number, up to 50, that misclassifies least in five inner folds, which keep
+        the `groups` given to `fit` whole. Prefer it: classes often differ in small components.
     priors : "equal" or array-like of shape (n_classes,), optional
         The probability of each class before its spectrum is seen. By default, its share of the
         training spectra; "equal" keeps a large class from swamping a small one.
@@ -70,6 +35,9 @@ class PCALDA(LinearSpectrumClassifier):
     classes_ : ndarray of shape (n_classes,)
     n_components_ : int
         The number of principal components in use.
+    inner_errors_ : ndarray of shape (n_sizes,) or None
+        With "auto", the share that the inner folds misclassify with 1, 2, ... components. The
+        classes are weighted by their priors.
     mean_ : ndarray of shape (n_channels,)
     components_ : ndarray of shape (n_components_, n_channels)
         The loadings of the principal components.
@@ -94,27 +62,23 @@ class PCALDA(LinearSpectrumClassifier):
     (['tumour'], 1)
     """
 
-    def __init__(self, n_components: float = 0.95, *, priors: Any = None) -> None:
+    def __init__(self, n_components: float | str = 0.95, *, priors: Any = None) -> None:
         self.n_components = n_components
         self.priors = priors
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Learn from `X`, of shape (n_spectra, n_channels), and a class label for each row."""
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Learn from `X`, of shape (n_spectra, n_channels), and a class label for each row.
+
+        `groups` names the sample of each row, for "auto". By default a `Spectra`'s own are used.
+        """
         spectra, codes = self._check_training(X, y)
         self._check_n_components(min(spectra.shape))
-        self.priors_ = resolve_priors(self.priors, codes)
-        self.mean_ = spectra.mean(axis=0, dtype=np.float64)
-        self.components_, scores, self.explained_variance_ratio_ = _principal_components(
-            spectra, self.mean_, self.n_components
-        )
-        self.n_components_ = len(self.components_)
-
-        lda = fit_discriminants(scores, codes, self.priors_)
-        self.scalings_ = self.components_.T @ lda.axes
-        self.xbar_ = self.mean_ + lda.centre @ self.components_
-        self._n_features_out = self.scalings_.shape[1]
-        self._set_decision(lda.coef @ self.components_, lda.intercept)
-        return self
+        size: Any = self.n_components
+        self.inner_errors_ = None
+        if is_auto(size):
+            rank = partial(self._rank_by_size, spectra, codes)
+            size = self._choose_size(rank, codes, own_groups(X, groups))
+        return self._adopt(fit_pca(spectra, size), codes)
 
     def predict_proba(self, X: Any) -> Array:
         """Give the probability of each class, of shape (n_spectra, n_classes)."""
@@ -130,8 +94,40 @@ class PCALDA(LinearSpectrumClassifier):
         check_is_fitted(self)
         return self._scores(X, self.mean_, self.components_.T)
 
+    def _rank_by_size(self, X: Array, codes: Array, folds: Sequence[Split]) -> Iterator[Array]:
+        for train, test in folds:
+            size = largest_size(
+                MOST_PRINCIPAL_COMPONENTS, len(train), X.shape[1], len(self.classes_)
+            )
+            pca = fit_pca(X[train], size)
+            priors = resolve_priors(self.priors, codes[train])
+            new = project(X[test], pca.mean, pca.loadings.T)
+            yield posteriors_by_size(pca.scores, codes[train], priors, new)
+
+    def _adopt(self, pca: PCAFit, codes: Array) -> Self:
+        self.priors_ = resolve_priors(self.priors, codes)
+        self.mean_, self.components_ = pca.mean, pca.loadings
+        self.explained_variance_ratio_, self.n_components_ = pca.shares, len(pca.loadings)
+        lda = fit_discriminants(pca.scores, codes, self.priors_)
+        self.scalings_ = self.components_.T @ lda.axes
+        self.xbar_ = self.mean_ + lda.centre @ self.components_
+        self._n_features_out = self.scalings_.shape[1]
+        self._set_decision(lda.coef @ self.components_, lda.intercept)
+        return self
+
+    def _fit_without(self, X: Any, y: Any, held_out: Sequence[Array]) -> Iterator[Self | None]:
+        spectra, codes = self._check_training(X, y)
+        self._check_n_components(min(len(spectra) - 1, spectra.shape[1]))
+        size: Any = self.n_components
+        rows = np.concatenate(held_out).tolist()
+        for row, pca in zip(rows, fit_pca_without_each(spectra, size, rows), strict=True):
+            kept = np.delete(codes, row)
+            yield copy(self)._adopt(pca, kept) if pca and self._has_all_classes(kept) else None
+
     def _check_n_components(self, limit: int) -> None:
         wanted = self.n_components
+        if is_auto(wanted):
+            return
         if isinstance(wanted, Integral):
             valid = not isinstance(wanted, bool) and 1 <= wanted <= limit
         else:
@@ -139,5 +135,6 @@ class PCALDA(LinearSpectrumClassifier):
         if not valid:
             raise ValueError(
                 f"n_components must be an integer from 1 to {limit} (the smaller of the numbers of "
-                f"spectra and channels), or a share of variance between 0 and 1; got {wanted!r}."
+                f"spectra and channels), a share of variance between 0 and 1, or 'auto'; "
+                f"got {wanted!r}."
             )

@@ -1,6 +1,8 @@
 """Partial least squares discriminant analysis."""
 
-import warnings
+from collections.abc import Iterator, Sequence
+from copy import copy
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -8,41 +10,13 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from ramanprep._core.types import Array
-from ramanprep._core.validation import check_choice, check_number
-from ramanprep.models._base import LinearSpectrumClassifier, project, resolve_priors
-from ramanprep.models._lda import fit_discriminants
+from ramanprep._core.validation import check_choice, check_number, own_groups
+from ramanprep.models._base import LinearSpectrumClassifier, Split, resolve_priors
+from ramanprep.models._lda import fit_discriminants, posteriors_by_size
+from ramanprep.models._pls import NO_ROWS, PLSFit, fit_pls, predict_by_size, variable_importance
+from ramanprep.models._size import MOST_LATENT_VARIABLES, is_auto, largest_size
 
 DEFAULT_N_COMPONENTS = 5
-ROUNDING = 1e-10  # relative to the largest singular value, or to the largest spread of a channel
-
-
-def _rank_up_to(centred: Array, limit: int) -> int:
-    """A random projection keeps the rank, at a fraction of the cost of an SVD."""
-    sketch = centred @ np.random.default_rng(0).normal(size=(centred.shape[1], limit))
-    singular_values = np.linalg.svd(sketch, compute_uv=False)
-    return int(np.count_nonzero(singular_values > ROUNDING * singular_values[0]))
-
-
-def _fit_pls(centred: Array, members: Array, n_components: int) -> Any:
-    """Fit as many of the components as the data hold; beyond them, PLS divides by zero."""
-    from sklearn.cross_decomposition import PLSRegression
-
-    for count in range(_rank_up_to(centred, n_components), 0, -1):
-        with warnings.catch_warnings(), np.errstate(divide="raise", invalid="raise"):
-            warnings.filterwarnings("ignore", "y residual is constant")
-            try:
-                pls = PLSRegression(count, scale=False).fit(centred, members)
-            except FloatingPointError:
-                continue
-        if pls.x_weights_[:, -1].any():
-            return pls
-    raise ValueError("All classes have the same mean spectrum, so PLSDA cannot tell them apart.")
-
-
-def _importance(weights: Array, scores: Array, y_loadings: Array) -> Array:
-    """Each channel's squared weights, averaged by the share of y that a component explains."""
-    explained = (scores**2).sum(axis=0) * (y_loadings**2).sum(axis=0)
-    return np.sqrt(len(weights) * weights**2 @ explained / explained.sum())
 
 
 class PLSDA(LinearSpectrumClassifier):
@@ -50,9 +24,10 @@ class PLSDA(LinearSpectrumClassifier):
 
     Parameters
     ----------
-    n_components : int, optional
-        The number of latent variables; worth a search. By default 5, or one per class if there
-        are more classes.
+    n_components : int or "auto", optional
+        The number of latent variables: by default 5, or one per class if there are more classes.
+        "auto" takes the number, up to 30, that misclassifies least in five inner folds, which keep
+        the `groups` given to `fit` whole.
     scale : bool, default=False
         Give each channel unit variance first. On spectra this mostly amplifies noise.
     rule : {"lda", "argmax"}, default="lda"
@@ -68,6 +43,9 @@ class PLSDA(LinearSpectrumClassifier):
     classes_ : ndarray of shape (n_classes,)
     n_components_ : int
         The number of latent variables in use: fewer than asked for if the data hold no more.
+    inner_errors_ : ndarray of shape (n_sizes,) or None
+        With "auto", the share that the inner folds misclassify with 1, 2, ... latent variables. The
+        classes are weighted by their priors.
     vip_ : ndarray of shape (n_channels,)
         Variable importance in projection. Its mean square is 1, so larger values stand out.
     mean_ : ndarray of shape (n_channels,)
@@ -89,7 +67,7 @@ class PLSDA(LinearSpectrumClassifier):
 
     def __init__(
         self,
-        n_components: int | None = None,
+        n_components: int | str | None = None,
         *,
         scale: bool = False,
         rule: str = "lda",
@@ -100,35 +78,21 @@ class PLSDA(LinearSpectrumClassifier):
         self.rule = rule
         self.priors = priors
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Learn from `X`, of shape (n_spectra, n_channels), and a class label for each row."""
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Learn from `X`, of shape (n_spectra, n_channels), and a class label for each row.
+
+        `groups` names the sample of each row, for "auto". By default a `Spectra`'s own are used.
+        """
         spectra, codes = self._check_training(X, y)
         self._check_parameters(min(spectra.shape))
-        self.priors_ = resolve_priors(self.priors, codes)
-        self.mean_ = spectra.mean(axis=0, dtype=np.float64)
-        centred = spectra - self.mean_
-        spread = centred.std(axis=0, ddof=1)
-        # Even without `scale`, one common unit keeps the solver's absolute tolerances meaningful.
-        varies = spread > ROUNDING * spread.max()
-        unit = np.where(varies & self.scale, spread, spread.max())
-        centred /= unit
-
-        members = np.eye(len(self.classes_))[codes]
-        wanted = self.n_components or max(DEFAULT_N_COMPONENTS, len(self.classes_))
-        pls = _fit_pls(centred, members, wanted)
-        self.x_weights_, self.x_loadings_ = pls.x_weights_, pls.x_loadings_
-        score_unit = 1.0 if self.scale else spread.max()
-        self.x_rotations_ = pls.x_rotations_ / unit[:, None] * score_unit
-        self.n_components_ = self._n_features_out = self.x_rotations_.shape[1]
-        scores = project(spectra, self.mean_, self.x_rotations_)
-        self.vip_ = _importance(self.x_weights_, scores, pls.y_loadings_)
-
-        if self.rule == "lda":
-            lda = fit_discriminants(scores, codes, self.priors_)
-            self._set_decision(lda.coef @ self.x_rotations_.T, lda.intercept)
+        self.inner_errors_ = None
+        if is_auto(self.n_components):
+            rank = partial(self._rank_by_size, spectra, codes)
+            size = self._choose_size(rank, codes, own_groups(X, groups))
         else:
-            self._set_decision(pls.coef_ / unit, members.mean(axis=0))
-        return self
+            size = self._given_size()
+        (pls,) = self._fit_pls(spectra, codes, size, [NO_ROWS])
+        return self._adopt(pls, codes, NO_ROWS)
 
     @available_if(lambda self: self.rule == "lda")
     def predict_proba(self, X: Any) -> Array:
@@ -140,10 +104,55 @@ class PLSDA(LinearSpectrumClassifier):
         check_is_fitted(self)
         return self._scores(X, self.mean_, self.x_rotations_)
 
+    def _given_size(self) -> int:
+        return int(self.n_components or max(DEFAULT_N_COMPONENTS, len(self.classes_)))
+
+    def _fit_pls(
+        self, X: Array, codes: Array, size: int, held_out: Sequence[Array]
+    ) -> Iterator[PLSFit]:
+        return fit_pls(X, np.eye(len(self.classes_))[codes], size, held_out, scale=self.scale)
+
+    def _rank_by_size(self, X: Array, codes: Array, folds: Sequence[Split]) -> Iterator[Array]:
+        n_classes = len(self.classes_)
+        most = max(MOST_LATENT_VARIABLES, n_classes)
+        sizes = [largest_size(most, len(train), X.shape[1], n_classes) for train, _ in folds]
+        fits = self._fit_pls(X, codes, max(sizes), [test for _, test in folds])
+        for pls, (train, test), size in zip(fits, folds, sizes, strict=True):
+            if self.rule == "argmax":
+                yield predict_by_size(pls, test)[:size]
+            else:
+                scores, priors = pls.scores[:, :size], resolve_priors(self.priors, codes[train])
+                yield posteriors_by_size(scores[train], codes[train], priors, scores[test])
+
+    def _adopt(self, pls: PLSFit, codes: Array, held_out: Array) -> Self:
+        if not pls.weights.size:
+            raise ValueError(
+                "All classes have the same mean spectrum, so PLSDA cannot tell them apart."
+            )
+        scores, codes = np.delete(pls.scores, held_out, axis=0), np.delete(codes, held_out)
+        self.priors_ = resolve_priors(self.priors, codes)
+        self.mean_, self.x_rotations_ = pls.mean, pls.rotations
+        self.x_weights_, self.x_loadings_ = pls.weights, pls.loadings
+        self.n_components_ = self._n_features_out = scores.shape[1]
+        self.vip_ = variable_importance(pls.weights, scores, pls.y_loadings)
+        if self.rule == "lda":
+            lda = fit_discriminants(scores, codes, self.priors_)
+            self._set_decision(lda.coef @ pls.rotations.T, lda.intercept)
+        else:
+            self._set_decision(pls.y_loadings @ pls.rotations.T, pls.y_mean)
+        return self
+
+    def _fit_without(self, X: Any, y: Any, held_out: Sequence[Array]) -> Iterator[Self | None]:
+        spectra, codes = self._check_training(X, y)
+        self._check_parameters(min(spectra.shape))
+        size = self._given_size()
+        for pls, rows in zip(self._fit_pls(spectra, codes, size, held_out), held_out, strict=True):
+            sound = pls.weights.shape[1] == size and self._has_all_classes(np.delete(codes, rows))
+            yield copy(self)._adopt(pls, codes, rows) if sound else None
+
     def _check_parameters(self, limit: int) -> None:
-        check_number(
-            "n_components", self.n_components, at_least=1, at_most=limit, integer=True, also=[None]
-        )
+        size, also = self.n_components, [None, "auto"]
+        check_number("n_components", size, at_least=1, at_most=limit, integer=True, also=also)
         check_choice("scale", self.scale, [False, True])
         check_choice("rule", self.rule, ["lda", "argmax"])
         if self.rule == "argmax" and self.priors is not None:

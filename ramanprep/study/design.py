@@ -1,7 +1,10 @@
 """Checks of a study's inputs, made before any fit."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -15,8 +18,14 @@ from ramanprep._core.base import SpectrumTransformer
 from ramanprep._core.folds import Fold, make_folds, reusable, warn_of_split_groups
 from ramanprep._core.pipelines import flatten
 from ramanprep._core.types import Array
-from ramanprep._core.validation import as_spectra, check_groups, check_per_row, with_own_axis
-from ramanprep.models import PCALDA, PLSDA
+from ramanprep._core.validation import (
+    as_spectra,
+    check_groups,
+    check_per_row,
+    own_groups,
+    with_own_axis,
+)
+from ramanprep.models.linear import LINEAR_MODELS
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,7 @@ class Design:
     folds: list[Fold]
     classes: Array | None  # None in a calibration
     targets: list[Any] | None  # the names of the columns of y, if it has several
+    groups_carried: bool = False  # whether the groups came with a Spectra, not as an argument
 
 
 def check_rows(X: Any, *estimators: Any) -> Any:
@@ -39,19 +49,20 @@ def check_rows(X: Any, *estimators: Any) -> Any:
     """
     X = with_own_axis(X)
     firsts = [flatten(estimator)[0][1] for estimator in estimators]
-    if all(isinstance(first, SpectrumTransformer | PCALDA | PLSDA) for first in firsts):
+    if all(isinstance(first, (SpectrumTransformer, *LINEAR_MODELS)) for first in firsts):
         _warn_of_stray_columns(X)
         as_spectra(X, allow_nonfinite=any(get_tags(first).input_tags.allow_nan for first in firsts))
     if issparse(X):
         return X.tocsr()
-    return X if isinstance(X, pd.DataFrame) else np.asanyarray(X)
+    return X if hasattr(X, "columns") else np.asanyarray(X)
 
 
 def _warn_of_stray_columns(X: Any) -> None:
     """A table often still holds its labels or row numbers, from which a model would learn."""
-    if not isinstance(X, pd.DataFrame):
+    if not hasattr(X, "columns"):
         return
-    stray = X.columns[pd.isna(pd.to_numeric(X.columns.map(str), errors="coerce"))]
+    columns = pd.Index(X.columns)
+    stray = columns[pd.isna(pd.to_numeric(columns.map(str), errors="coerce"))]
     if 0 < len(stray) < X.shape[1] / 2:
         warnings.warn(
             f"The columns of X are wavenumbers, except {stray[:5].tolist()}. If those are no "
@@ -71,19 +82,66 @@ def check_study_groups(groups: Any, n_rows: int) -> Array | None:
     return array
 
 
+@contextmanager
+def using_own_groups(X: Any, groups: Any, cv: Any) -> Iterator[tuple[Any, Any, bool]]:
+    """Give the groups and the `cv` to use, and whether the groups are those of a ``Spectra``.
+
+    The caller did not ask for such groups, so errors say where they came from.
+    """
+    carried = own_groups(X, None) if groups is None else None
+    if carried is None:
+        yield groups, cv, False
+        return
+    n_groups = len(pd.unique(carried))
+    if n_groups < 2:
+        warnings.warn(
+            "All these spectra belong to one group, so spectra are held out instead of groups. "
+            "The scores say nothing about other samples.",
+            stacklevel=5,
+        )
+        yield None, cv, False
+        return
+    if isinstance(cv, Integral) and int(cv) > n_groups:
+        warnings.warn(
+            f"The spectra carry {n_groups} groups, so there are {n_groups} folds instead of {cv}.",
+            stacklevel=5,
+        )
+        cv = n_groups
+    try:
+        yield carried, cv, True
+    except ValueError as error:
+        error.add_note(
+            "The groups are those that the spectra carry. To treat every spectrum as a sample of "
+            "its own, pass groups=range(len(spectra))."
+        )
+        raise
+
+
+def describe_groups(n_groups: int | None, carried: bool) -> str:
+    """The words that follow "60 spectra" in a heading."""
+    if n_groups is None:
+        return ""
+    return f" in {n_groups} groups" + (" (taken from spectra.groups)" if carried else "")
+
+
 def classifies(estimator: Any) -> bool:
     """Tell a classifier from a regressor, and refuse all else."""
     is_instance = hasattr(estimator, "fit") and not isinstance(estimator, type)
     if not (is_instance and (is_classifier(estimator) or is_regressor(estimator))):
         raise TypeError(
             "A study needs a classifier or a regressor, or a pipeline that ends in one, such as "
-            f"PCALDA() or PLSRegression(); got {estimator!r:.80}."
+            f"PCALDA() or PLSRegressor(); got {estimator!r:.80}."
         )
     return is_classifier(estimator)
 
 
 def design_study(estimator: Any, X: Any, y: Any, groups: Any, cv: Any) -> Design:
     """Check the inputs of a study and cut them into folds."""
+    with using_own_groups(X, groups, cv) as (groups, cv, carried):
+        return replace(_design(estimator, X, y, groups, cv), groups_carried=carried)
+
+
+def _design(estimator: Any, X: Any, y: Any, groups: Any, cv: Any) -> Design:
     classify = classifies(estimator)
     X = check_rows(X, estimator)
     values = check_per_row("y", y, X.shape[0])
@@ -117,7 +175,7 @@ def check_labels(y: Array) -> tuple[Array, Array]:
     if y.dtype.kind == "f" and (y != np.round(y)).any():
         raise ValueError(
             "y is continuous, but the estimator is a classifier. End the pipeline in a regressor "
-            "such as PLSRegression(), or pass the labels as text."
+            "such as PLSRegressor(), or pass the labels as text."
         )
     classes, counts = np.unique(y, return_counts=True)
     if len(classes) < 2:
@@ -157,5 +215,5 @@ def _check_classes_are_trained(
         warnings.warn(
             f"A fold trains without class {label!r}, so it cannot predict it. "
             "Give cv a number of folds, or a stratified splitter.",
-            stacklevel=4,
+            stacklevel=5,
         )

@@ -16,7 +16,7 @@ from ramanprep._core.seeds import as_generator
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_choice, check_number
 from ramanprep.study._parallel import run_tasks
-from ramanprep.study.design import Design, design_study
+from ramanprep.study.design import Design, describe_groups, design_study
 from ramanprep.study.display import Printable
 from ramanprep.study.result import PRINTED
 from ramanprep.study.run import HeldOut, fit_and_predict, naming_fold, pool_folds
@@ -41,7 +41,10 @@ class PermutationResult(Printable):
         The share of all labellings, the true one included, that score at least as well.
     """
 
-    def __init__(self, metric: str, score: float, null_scores: Array) -> None:
+    _groups = ""  # a result pickled by 0.1.0 lacks it
+
+    def __init__(self, metric: str, score: float, null_scores: Array, groups: str = "") -> None:
+        self._groups = groups
         self.metric, self.score, self.null_scores = metric, score, null_scores
         lead = (score - null_scores) * (-1 if metric == "rmsecv" else 1)
         n_beaten = np.count_nonzero(lead > TIE * abs(score))
@@ -55,7 +58,8 @@ class PermutationResult(Printable):
             "shuffled, median": f"{median:{spec}}",
             "shuffled, central 95%": f"{low:{spec}} to {high:{spec}}",
         }
-        heading = f"Permutation test, {len(self.null_scores)} shuffles: p = {self.p_value:.3g}"
+        shuffles = f"{len(self.null_scores)} shuffles{self._groups}"
+        heading = f"Permutation test, {shuffles}: p = {self.p_value:.3g}"
         return [heading, pd.DataFrame({title: cells})]
 
 
@@ -182,4 +186,6 @@ def permutation_test(
     for one in designs:
         value = pool_folds(one, [next(outcomes[fold.key]) for fold in one.folds]).metrics[metric]
         scores.append(float(np.mean(list(value.values()))) if isinstance(value, dict) else value)
-    return PermutationResult(metric, scores[0], np.array(scores[1:]))
+    n_groups = None if design.groups is None else len(pd.unique(design.groups))
+    grouping = describe_groups(n_groups, design.groups_carried)
+    return PermutationResult(metric, scores[0], np.array(scores[1:]), grouping)

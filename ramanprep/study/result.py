@@ -9,7 +9,7 @@ import pandas as pd
 from ramanprep._core.types import Array
 from ramanprep.study import _statistics
 from ramanprep.study._statistics import Statistics
-from ramanprep.study.design import Design
+from ramanprep.study.design import Design, describe_groups
 from ramanprep.study.display import Printable, with_interval
 
 # How each overall metric is titled and formatted in print.
@@ -55,9 +55,13 @@ class StudyResult(Printable):
     classes : ndarray or None
         The sorted class labels; None in a calibration.
     n_folds : int
+    heading : str
+        One line on the spectra, groups and folds of the study.
     estimators : list or None
         The fitted estimator of each fold, if they were asked for.
     """
+
+    _groups_carried = False  # a result pickled by 0.1.0 lacks it
 
     def __init__(
         self,
@@ -79,6 +83,7 @@ class StudyResult(Printable):
         self._scores = None if scores is None else scores[order]
         self._n_spectra = len(np.unique(rows))
         self._grouped = design.groups is not None
+        self._groups_carried = design.groups_carried
         index = design.X.index[rows] if isinstance(design.X, pd.DataFrame) else pd.Index(rows)
         self._subjects, names = pd.factorize(
             rows if design.groups is None else design.groups[rows], sort=True
@@ -211,7 +216,9 @@ class StudyResult(Printable):
     def heading(self) -> str:
         """One line on how the study was made: its spectra, groups and folds."""
         task = "Calibration" if self.classes is None else "Classification"
-        groups = f" in {len(self._subject_names)} groups" if self._grouped else ""
+        groups = describe_groups(
+            len(self._subject_names) if self._grouped else None, self._groups_carried
+        )
         return (
             f"{task} of {self._n_spectra} spectra{groups}, {self.n_folds} folds; "
             f"95% intervals from resampling the {'groups' if self._grouped else 'spectra'}"

@@ -129,7 +129,8 @@ def run_study(
         Class labels, or the quantities to predict.
     groups : array-like of shape (n_spectra,), optional
         The patient, sample or batch of each spectrum. Give it whenever there are replicates.
-        A search within `estimator` keeps these groups whole too.
+        By default a `Spectra`'s own groups are used, and the result says so. Each fold hands its
+        groups to every step whose `fit` takes them, and to any search within `estimator`.
     cv : int, splitter or iterable of (train, test), optional
         By default leave-one-out, or leave-one-group-out with `groups`. An integer asks for that
         many folds, stratified by class and made of whole groups.

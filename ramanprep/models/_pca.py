@@ -1,0 +1,130 @@
+"""Principal components: of all rows, and of all rows but one by an exact update."""
+
+from collections.abc import Iterator, Sequence
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ramanprep._core.blocks import iter_blocks
+from ramanprep._core.types import Array
+from ramanprep.models._base import project
+
+# Both are variances, relative to the largest.
+TRUSTED_EIGENVALUE = 1e-9  # a cross-product loses twice the digits that an SVD does
+EMPTY_COMPONENT = 1e-24
+FEW_COMPONENTS = 0.15  # up to this share of them, it is quicker not to compute the others
+UPDATE_TOLERANCE = 1e-10  # on the orthogonality of updated loadings
+
+
+class PCAFit(NamedTuple):
+    """The leading components of the training rows."""
+
+    mean: Array
+    loadings: Array  # as rows
+    scores: Array
+    shares: Array  # of the variance
+
+
+def _signed(mean: Array, loadings: Array, scores: Array, shares: Array) -> PCAFit:
+    """Make the largest value of each loading positive."""
+    signs = np.sign(loadings[np.arange(len(loadings)), np.abs(loadings).argmax(axis=1)])
+    return PCAFit(mean, loadings * signs[:, None], scores * signs, shares)
+
+
+def _leading_eigenpairs(product: Array, n_components: Any) -> tuple[Array, Array]:
+    """A number of them, or enough for a share of the trace; the largest first."""
+    size, counted = len(product), isinstance(n_components, Integral)
+    if counted and n_components <= FEW_COMPONENTS * size:
+        first = size - int(n_components) + 1
+        values, vectors, found, _, failed = lapack.dsyevr(product.T, range="I", il=first, iu=size)
+        if found == n_components and not failed:
+            return values[:found][::-1], vectors[:, ::-1]
+    values, vectors = np.linalg.eigh(product)
+    values, vectors = np.maximum(values[::-1], 0), vectors[:, ::-1]
+    if not counted:
+        n_components = np.searchsorted(values.cumsum(), n_components * values.sum(), "right") + 1
+    return values[:n_components], vectors[:, :n_components]
+
+
+def fit_pca(X: Array, n_components: float) -> PCAFit:
+    """Decompose the smaller of XX' and X'X. Components of mere rounding error are left out."""
+    mean = X.mean(axis=0, dtype=np.float64)
+    wide = len(X) <= X.shape[1]
+    if wide:
+        centred = X - mean
+        product = centred @ centred.T
+    else:
+        product = np.zeros((X.shape[1], X.shape[1]))
+        for block in iter_blocks(X):
+            centred = block - mean
+            product += centred.T @ centred
+    variances, vectors = _leading_eigenpairs(product, n_components)
+
+    if variances[-1] <= TRUSTED_EIGENVALUE * variances[0]:
+        _, singular_values, loadings = np.linalg.svd(X - mean, full_matrices=False)
+        variances = singular_values[: len(variances)] ** 2
+        variances = variances[variances > EMPTY_COMPONENT * variances[0]]
+        loadings = loadings[: len(variances)]
+        scores = project(X, mean, loadings.T)
+    elif wide:
+        scores = vectors * np.sqrt(variances)
+        loadings = (scores / variances).T @ centred
+    else:
+        loadings = vectors.T
+        scores = project(X, mean, vectors)
+    return _signed(mean, loadings, scores, variances / product.trace())
+
+
+def fit_pca_without_each(
+    X: Array, n_components: float, rows: Sequence[int]
+) -> Iterator[PCAFit | None]:
+    """Give `fit_pca` of `X` without each of `rows` in turn, or None where that is not exact.
+
+    On the principal axes of all rows the scatter matrix is diagonal, and taking a row out subtracts
+    a matrix of rank one. Its eigenvalues are then the roots of the secular equation of Bunch,
+    Nielsen and Sorensen (1978).
+    """
+    n_rows, mean = len(X), X.mean(axis=0, dtype=np.float64)
+    coordinates, singular_values, axes = np.linalg.svd(X - mean, full_matrices=False)
+    coordinates *= singular_values
+    for row in rows:
+        removed = coordinates[row] * np.sqrt(n_rows / (n_rows - 1))
+        found = _downdated_eigenpairs(singular_values, removed, n_components)
+        if found is None:
+            yield None
+            continue
+        shares, vectors = found
+        scores = coordinates @ vectors.T
+        scores = np.delete(scores, row, axis=0) + scores[row] / (n_rows - 1)
+        yield _signed(mean + (mean - X[row]) / (n_rows - 1), vectors @ axes, scores, shares)
+
+
+@np.errstate(all="ignore")  # tied eigenvalues and zeros give NaN, which fails the last check
+def _downdated_eigenpairs(
+    singular_values: Array, removed: Array, n_components: float
+) -> tuple[Array, Array] | None:
+    """The leading shares and eigenvectors, as rows, of diag(s^2) - r r' for these s and r."""
+    variances, removed = (singular_values / singular_values[0]) ** 2, removed / singular_values[0]
+    size = removed @ removed
+    total = variances.sum() - size
+    # LAPACK solves for an addition, which the identity less our matrix is.
+    poles, direction = np.sqrt(1 - variances), removed / np.sqrt(size)
+    if len(poles) < 3 or not size > 0:  # it treats the smallest sizes differently
+        return None
+    counted = isinstance(n_components, Integral)
+    shares, vectors, explained = [], [], 0.0
+    for k in range(int(n_components) if counted else len(poles)):
+        below, _, above, failed = lapack.dlasd4(k, poles, direction, size)
+        gaps = below * above  # the new eigenvalue less each old one, without cancellation
+        if failed or not variances[k] + gaps[k] > TRUSTED_EIGENVALUE:
+            return None
+        shares.append((variances[k] + gaps[k]) / total)
+        vectors.append(direction / gaps)
+        explained += shares[-1]
+        if not counted and explained > n_components:
+            break
+    basis = np.array(vectors) / np.linalg.norm(vectors, axis=1, keepdims=True)
+    orthogonal = np.abs(basis @ basis.T - np.eye(len(basis))).max() < UPDATE_TOLERANCE
+    return (np.array(shares), basis) if orthogonal else None
