@@ -20,7 +20,7 @@ AXIS_WORDS = (
         r"wave ?length|\bnm\b|nanomet|\b(wl|lambda)\b|wellenl|longueur d onde|de onda|波长|波長",
         "nm",
     ),
-    (r"\b(m?ev|thz|ghz|2 ?theta)\b", "arbitrary"),
+    (r"\b(m?ev|thz|ghz|2 ?theta|axis arbitrary)\b", "arbitrary"),
     (r"^(wave|(x |spectral )?axis|raman|freq|frequency)$", None),
     (r"\b(pixels?|px|channels?)\b", "pixel"),
 )

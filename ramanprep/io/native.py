@@ -7,7 +7,6 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ramanprep._core.files import atomic_write
 from ramanprep._core.types import Array
 from ramanprep.io.errors import FormatError
 from ramanprep.io.text import is_number, text_cell, to_number
@@ -115,11 +114,3 @@ def write_csv(spectra: Writable, path: Path) -> None:
         for row, *cells in zip(spectra.X, *columns, strict=True):
             numbers = (row_format % tuple(row.tolist())).replace("nan", "")
             file.write(",".join([*cells, numbers]) + "\r\n")
-
-
-def write(spectra: Writable, path: Path) -> None:
-    writer = {".csv": write_csv, ".npz": write_npz}.get(path.suffix.lower())
-    if writer is None:
-        raise ValueError(f"{path}: spectra are written as .csv or .npz. Use one of these endings.")
-    with atomic_write(path, spectra.sources) as temporary:
-        writer(spectra, temporary)

@@ -12,11 +12,13 @@ from ramanprep._core.types import Array
 from ramanprep._core.units import nm_to_raman_shift
 from ramanprep._core.validation import check_choice
 from ramanprep._core.wavenumbers import axis_from_labels, channel_step
+from ramanprep.io.column_use import ColumnUse
 from ramanprep.io.grid import grid_cells, raster_shape
-from ramanprep.io.native import write
+from ramanprep.io.writing import write
 
 UNITS = ("cm-1", "nm", "pixel", "arbitrary")
 LASER_RANGE_NM = (150, 2000)
+SELECTIONS = {("i", 0), ("u", 0), ("i", 1), ("u", 1), ("b", 1)}  # kind and dimensions
 
 
 def _one_per_spectrum(name: str, values: Any, n_spectra: int) -> Array:
@@ -30,9 +32,32 @@ def _one_per_spectrum(name: str, values: Any, n_spectra: int) -> Array:
     return array if array.dtype.kind in "biufMm" else array.astype(str)
 
 
+def _row_numbers(selection: Any, n_spectra: int) -> Array:
+    if not isinstance(selection, slice):
+        given, selection = (
+            selection,
+            None if isinstance(selection, tuple) else np.asarray(selection),
+        )
+        if selection is not None and selection.size == 0:
+            selection = slice(0)
+        elif selection is None or (selection.dtype.kind, selection.ndim) not in SELECTIONS:
+            raise TypeError(
+                "Spectra are selected by a number, a slice, a list of numbers or a mask such as "
+                f"spectra.labels == 'a'; got {given!r}. For channels, use Cropper or spectra.X."
+            )
+    rows = np.atleast_1d(np.arange(n_spectra)[selection])
+    if not len(rows):
+        raise ValueError(f"The selection holds none of the {n_spectra} spectra.")
+    return rows
+
+
 @dataclass(eq=False, repr=False)
 class Spectra:
     """Spectra on one axis, as `read` returns them.
+
+    ``spectra[:10]``, ``spectra[[0, 4]]`` and ``spectra[spectra.labels == "tumour"]`` select some
+    of them, each with its name, label, group, annotations and position. ``spectra[3]`` is a
+    `Spectra` of one row.
 
     Parameters
     ----------
@@ -58,6 +83,9 @@ class Spectra:
         The header of the file, and its kind under "format".
     sources : tuple of Path
         The files that were read, which `write` never overwrites.
+    column_use : ColumnUse, optional
+        Which columns `read` took the labels and the groups from, and which it did not use.
+        Print it to see.
 
     Examples
     --------
@@ -79,6 +107,7 @@ class Spectra:
     laser_nm: float | None = None
     metadata: dict[str, Any] = field(default_factory=dict)
     sources: tuple[Path, ...] = ()
+    column_use: ColumnUse | None = None
 
     def __post_init__(self) -> None:
         check_choice("unit", self.unit, UNITS)
@@ -118,6 +147,28 @@ class Spectra:
 
     def __len__(self) -> int:
         return len(self.X)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """(n_spectra, n_channels)."""
+        return self.X.shape
+
+    def __getitem__(self, rows: Any) -> Any:
+        if isinstance(rows, tuple) and len(rows) == 2 and rows[1] is Ellipsis:
+            return self.X[rows]  # how scikit-learn splits its input, of which it expects arrays
+        rows = _row_numbers(rows, len(self))
+        described = {
+            name: np.asarray(values)[rows]
+            for name in ("names", "labels", "groups", "positions")
+            if (values := getattr(self, name)) is not None
+        }
+        return replace(
+            self,
+            X=self.X[rows],
+            annotations={key: np.asarray(values)[rows] for key, values in self.annotations.items()},
+            map_shape=self.map_shape if np.array_equal(rows, np.arange(len(self))) else None,
+            **described,
+        )
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.X, dtype) if copy else np.asarray(self.X, dtype)
@@ -211,9 +262,23 @@ class Spectra:
             )
         return self.to_image(self.X[:, within].mean(axis=1, dtype=np.float64))
 
-    def write(self, path: PathLike) -> None:
-        """Save as ``.csv`` or ``.npz``, either of which `read` takes back without loss.
+    def write(self, path: PathLike, *, layout: str | None = None) -> None:
+        """Save the spectra. A file appears whole or not at all, and is never one of the `sources`.
 
-        The file appears whole or not at all, and is never one of the `sources`.
+        Parameters
+        ----------
+        path : path
+            Its ending gives the layout, unless that is stated.
+        layout : {"rows", "columns", "files"}, optional
+            "rows", the default for ``.csv`` and ``.npz``, keeps everything that is known of the
+            spectra, and `read` takes it back without loss.
+
+            "columns", the default for ``.xlsx`` and for the tab-separated ``.txt``, ``.tsv`` and
+            ``.dat``, is for Origin or Excel: the axis, then a column for each spectrum, below one
+            row of names. Labels, groups and positions are left out. It can be ``.csv`` too.
+
+            "files", the default for a path without an ending or with a final slash, is a folder
+            with a two-column text file for each spectrum. The files have the names and the
+            subfolders of the inputs. Other files in the folder stay.
         """
-        write(replace(self), Path(path))  # checked again, as attributes may have been set by hand
+        write(replace(self), path, layout)  # checked again, as attributes may have been set by hand

@@ -1,8 +1,11 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sklearn.model_selection import train_test_split
 
 import ramanprep as rp
 from tests.io.data import AXIS, LABELS, NAMES, X
@@ -96,3 +99,58 @@ def test_labels_from_pandas_need_no_pickle():
 def test_parts_that_do_not_fit_are_named(wrong):
     with pytest.raises(ValueError, match=next(iter(wrong))):
         rp.Spectra(**{"X": X, "axis": AXIS} | wrong)
+
+
+@pytest.mark.parametrize(
+    ("selection", "rows"),
+    [
+        (-1, [5]),
+        (slice(4, None, -2), [4, 2, 0]),
+        ([3, 3, 0], [3, 3, 0]),
+        (pd.Series([False, True] * 3), [1, 3, 5]),
+    ],
+)
+def test_everything_follows_a_selection(selection, rows):
+    row = np.arange(6)
+    spectra = rp.Spectra(
+        X, AXIS, names=row, labels=row + 10, groups=row + 20, annotations={"t": row + 30}
+    )
+    spectra.positions = np.c_[row, -row]
+    part = spectra[selection]
+    np.testing.assert_array_equal(part.X, X[rows])
+    found = [part.names.astype(int), part.labels - 10, part.groups - 20, part.annotations["t"] - 30]
+    np.testing.assert_array_equal([*found, part.positions[:, 0]], [rows] * 5)
+
+
+def test_a_part_of_a_map_is_still_a_map():
+    spectra = rp.Spectra(X, AXIS, positions=[(x, y) for y in (0, 1) for x in (0, 1, 2)])
+    assert spectra[spectra.positions[:, 0] > 0].map_shape == (2, 2)
+    np.testing.assert_array_equal(spectra[1:].to_image(np.ones(5)), [[np.nan, 1, 1], [1, 1, 1]])
+    assert rp.Spectra(X, AXIS, map_shape=(2, 3))[::-1].map_shape is None
+
+
+@pytest.mark.parametrize(
+    ("selection", "error"),
+    [
+        ("a", TypeError),
+        ((0, 1), TypeError),
+        (6, IndexError),
+        ([True], IndexError),
+        ([], ValueError),
+    ],
+)
+def test_a_selection_that_makes_no_sense(selection, error):
+    with pytest.raises(error):
+        rp.Spectra(X, AXIS)[selection]
+
+
+def test_scikit_learn_splits_spectra_into_arrays():
+    train, _ = train_test_split(rp.Spectra(X, AXIS), test_size=2, shuffle=False)
+    assert type(train) is np.ndarray
+    np.testing.assert_array_equal(train, X[:4])
+
+
+def test_a_pickle_without_the_newer_attributes_works():
+    old = rp.Spectra(X, AXIS)
+    del old.column_use
+    assert pickle.loads(pickle.dumps(old))[:2].column_use is None

@@ -163,7 +163,7 @@ def test_the_input_is_never_overwritten(tmp_path, suffix):
 
 def test_a_failed_write_leaves_nothing(tmp_path):
     with pytest.raises(ValueError, match=r"\.csv or \.npz"):
-        rp.Spectra(X, AXIS).write(tmp_path / "out.xlsx")
+        rp.Spectra(X, AXIS).write(tmp_path / "out.xls")
     with pytest.raises(ValueError, match="metadata must be"):
         rp.Spectra(X, AXIS, metadata={"a": object()}).write(tmp_path / "out.csv")
     assert not list(tmp_path.iterdir())

@@ -21,7 +21,7 @@ from ramanprep.io.errors import FormatError
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.long import axis_values, column_headings, named_axis
 from ramanprep.io.tables.table import Table
-from ramanprep.io.text import is_number
+from ramanprep.io.text import is_number, unguard
 
 
 def find_axis_column(table: Table) -> tuple[Table, int]:
@@ -80,7 +80,7 @@ def _describe_columns(table: Table, headings: list[str], axis: int, columns: lis
         per_spectrum = len(table.filled) > 2 and all(cells) and axis_rank(key) is None
         if key and key != headings[axis] and (per_spectrum or has_role(key)):
             notes.setdefault(key, typed(cells, table.syntax.decimal))
-    names = [headings[column] for column in columns]
+    names = [unguard(headings[column]) for column in columns]
     if not any(name and not names_intensity(name) for name in names):
         # Origin and Excel users put the name above the pair of columns.
         above = [row for row in rows[-2:-1] if len(table.filled) > 2 and not all(row)]

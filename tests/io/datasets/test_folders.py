@@ -63,7 +63,7 @@ def test_the_label_table_of_a_folder(flat, name):
     (table.to_csv if name.endswith("csv") else table.to_excel)(flat / name, index=False)
     spectra = rp.read(flat)
     assert (list(spectra.labels), list(spectra.groups)) == (LABELS, [1, 1, 2, 2, 3, 3])
-    with pytest.raises(ValueError, match="is an input" if name.endswith("csv") else "npz"):
+    with pytest.raises(ValueError, match="is an input"):
         spectra.write(flat / name)
 
 
