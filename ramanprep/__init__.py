@@ -11,6 +11,7 @@ from ramanprep.axis import (
     nm_to_raman_shift,
     raman_shift_to_nm,
 )
+from ramanprep.bands import MCRALS, BandIntegrator, PeakFitter, find_peaks
 from ramanprep.baseline import (
     AirPLSBaseline,
     ArPLSBaseline,
@@ -58,12 +59,14 @@ from ramanprep.transfer import (
 
 __all__ = [
     "CCD",
+    "MCRALS",
     "PCALDA",
     "PLSDA",
     "AirPLSBaseline",
     "ArPLSBaseline",
     "AsLSBaseline",
     "AugmentedModel",
+    "BandIntegrator",
     "Cropper",
     "EMSCCorrector",
     "GapFiller",
@@ -78,6 +81,7 @@ __all__ = [
     "MorphologicalBaseline",
     "PCADespiker",
     "PLSRegressor",
+    "PeakFitter",
     "PipelineSearchCV",
     "PolynomialBaseline",
     "PybaselinesBaseline",
@@ -93,6 +97,7 @@ __all__ = [
     "WhittakerSmoother",
     "compare_pipelines",
     "exposure_study",
+    "find_peaks",
     "fit_on_sample",
     "make_apri",
     "make_raman_classification",

@@ -1,0 +1,105 @@
+"""The covariance of fitted parameters, under noise that is neither even nor independent.
+
+With the Jacobian J and the covariance S of the noise, it is G S G' where G = (J J')^-1 J. The
+form of S comes from the `NoiseModel`, and its size from the residuals of each spectrum.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ramanprep._core.jit import reordering_kernel
+from ramanprep._core.types import Array
+from ramanprep.bands._cholesky import factorise, substitute
+from ramanprep.bands._noise import ROUNDING
+from ramanprep.bands.fitting.noise_model import NoiseModel
+from ramanprep.bands.fitting.shapes import HEIGHT, PER_BAND, evaluate
+from ramanprep.bands.fitting.solver import Solution, Window, dot
+
+
+class Uncertainty(NamedTuple):
+    """For each spectrum and band."""
+
+    covariance: Array  # of its four parameters
+    noise_power: Array  # the variance of even, independent noise that would blur its height alike
+
+
+@reordering_kernel
+def _propagate(
+    Y: Array, window: Window, solution: Solution, gain: float, correlation: Array, out: Uncertainty
+) -> None:
+    x, shapes, _, lower, upper = window
+    n, n_channels = len(lower), len(x)
+    jacobian, influence = np.empty((n, n_channels)), np.empty((n, n_channels))
+    spread, factor = np.empty((n, n_channels)), np.empty((n, n))
+    model, deviation = np.empty(n_channels), np.empty(n_channels)
+    column, plain_variance, free = np.empty(n), np.empty(n), np.empty(n, np.int64)
+    redundancy = 1.0
+    for lag in range(1, len(correlation)):
+        redundancy += 2 * correlation[lag] ** 2
+    for row in range(len(Y)):
+        parameters = solution.parameters[row]
+        evaluate(x, shapes, parameters, model, jacobian)
+        size = 0
+        for j in range(n):
+            if lower[j] < upper[j] and (j >= n - 2 or parameters[j - j % PER_BAND + HEIGHT] > 0):
+                free[size] = j
+                for k in range(size + 1):
+                    factor[size, k] = dot(jacobian, j, jacobian, free[k])
+                size += 1
+        factorise(factor, size)
+        total = total_squares = absorbed = 0.0
+        for i in range(n_channels):
+            bands = model[i] - parameters[n - 2] - parameters[n - 1] * jacobian[n - 1, i]
+            variance = 1 + gain * max(bands, 0.0)
+            deviation[i] = math.sqrt(variance)
+            total += variance
+            total_squares += variance * variance
+        for j in range(size):
+            for i in range(n_channels):
+                jacobian[free[j], i] *= deviation[i]
+        for j in range(size):
+            for k in range(size):
+                column[k] = 1.0 if k == j else 0.0
+            substitute(factor, size, column)
+            plain_variance[j] = column[j]
+            own, blurred = influence[j], spread[j]
+            for i in range(n_channels):
+                own[i] = 0.0
+            for k in range(size):
+                weight, source = column[k], jacobian[free[k]]
+                for i in range(n_channels):
+                    own[i] += weight * source[i]
+            for i in range(n_channels):
+                blurred[i] = own[i]
+            for lag in range(1, len(correlation)):
+                weight, later, blurred_later = correlation[lag], own[lag:], blurred[lag:]
+                for i in range(len(later)):
+                    blurred[i] += weight * later[i]
+                for i in range(len(later)):
+                    blurred_later[i] += weight * own[i]
+            absorbed += dot(jacobian, free[j], spread, j)
+        # The fit has absorbed part of the noise. What is left fixes its level only so well, for
+        # which a series in the degrees of freedom gives Student's t over 1.96.
+        left = max(total - absorbed, 1e-3 * total)
+        freedom = max(left * total / (total_squares * redundancy), 1.0)
+        student = 1 + (1.21 + (1.44 + 1.8 / freedom) / freedom) / freedom
+        misfit = max(solution.misfit[row], ROUNDING**2 * dot(Y, row, Y, row))
+        level = student**2 * misfit / left
+        for j in range(size):
+            band, one = divmod(free[j], PER_BAND)
+            for k in range(size):
+                if band < len(shapes) and free[k] // PER_BAND == band:
+                    value = level * dot(influence, j, spread, k)
+                    out.covariance[row, band, one, free[k] % PER_BAND] = value
+                    if k == j and one == HEIGHT:
+                        out.noise_power[row, band] = value / plain_variance[j]
+
+
+def propagate_noise(Y: Array, window: Window, solution: Solution, noise: NoiseModel) -> Uncertainty:
+    """The uncertainty of each fit. It is 0 for fixed parameters and for bands of no height."""
+    shape = (len(Y), len(window.shapes))
+    out = Uncertainty(np.zeros((*shape, PER_BAND, PER_BAND)), np.zeros(shape))
+    _propagate(Y, window, solution, float(noise.gain), np.array(noise.correlation), out)
+    return out
