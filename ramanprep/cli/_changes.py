@@ -13,7 +13,7 @@ from ramanprep._core.types import Array, Mask
 from ramanprep.axis import GapFiller
 from ramanprep.cli._console import count, count_spectra
 from ramanprep.cli._info import describe_axis, listing
-from ramanprep.despike._base import Despiker
+from ramanprep.despike.base import Despiker
 from ramanprep.io import Spectra
 from ramanprep.plot import _style
 from ramanprep.plot._inputs import apply_step, take_rows

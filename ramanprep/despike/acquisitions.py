@@ -7,10 +7,9 @@ import numpy as np
 from ramanprep._core.blocks import as_block, result_dtype
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import as_spectra, check_number
-from ramanprep.despike._alone import MIN_CHANNELS
 from ramanprep.despike._comparison import flag_excess, running_median
-from ramanprep.despike._event import SHOT_NOISE
-from ramanprep.despike._noise import local_noise
+from ramanprep.despike._engine.noise import SHOT_NOISE, local_noise
+from ramanprep.despike._engine.single import MIN_CHANNELS
 
 DRIFT_HALF_WINDOW = 20  # more than the widest spike
 ROUNDING = 1e-9

@@ -9,7 +9,7 @@ from ramanprep._core.base import SpectrumTransformer
 from ramanprep._core.blocks import map_rows
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.wavenumbers import select_ranges
-from ramanprep.despike._alone import BAND_WIDTH, THRESHOLD, clean_alone
+from ramanprep.despike._engine.single import BAND_WIDTH, THRESHOLD, clean_alone
 
 
 class Despiker(SpectrumTransformer):

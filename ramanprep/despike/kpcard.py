@@ -9,10 +9,11 @@ from ramanprep._core.blocks import as_block, map_rows, result_dtype
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_choice, check_number
 from ramanprep.despike import _kpcard_paper as paper
-from ramanprep.despike._alone import MIN_CHANNELS
+from ramanprep.despike._engine.single import MIN_CHANNELS
 from ramanprep.despike._library import build_library, has_variety, rank_neighbours, unit_rows
-from ramanprep.despike._residuals import Model, clean_against
-from ramanprep.despike._robust_model import MIN_SPECTRA, learn_model
+from ramanprep.despike._low_rank.cleaning import Cleaner, clean_against
+from ramanprep.despike._low_rank.model import Model
+from ramanprep.despike._low_rank.training import MIN_SPECTRA, learn_model
 from ramanprep.despike.base import Despiker
 
 MAX_TRAINING_SPECTRA = 1000
@@ -209,7 +210,7 @@ class KPCARDDespiker(Despiker):
         """Flag the spikes, and repair those channels from the components."""
         if self.threshold != "paper":
             model = Model(self.components_, self.noise_, self.thresholds_, *self.noise_law_)
-            clean_against(model, self.threshold_, float(self.band_width), block, out, mask)
+            clean_against(Cleaner(model, self.threshold_, self.band_width), block, out, mask)
             mask[:, self.protected_] = False
             return
         residuals = block - block @ self.components_.T @ self.components_

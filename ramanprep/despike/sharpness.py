@@ -4,7 +4,7 @@ from typing import Any
 
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_number
-from ramanprep.despike._alone import BAND_WIDTH, THRESHOLD, clean_alone
+from ramanprep.despike._engine.single import BAND_WIDTH, THRESHOLD, clean_alone
 from ramanprep.despike.base import Despiker
 
 
@@ -13,7 +13,7 @@ class SharpnessDespiker(Despiker):
 
     Each event that stands out of the local noise is explained twice: as smooth bands, and as smooth
     bands plus arbitrary positive values in a run of up to 17 channels. It is a spike if the second
-    account is much the likelier, and is then replaced by that account's bands.
+    hypothesis is much the likelier, and is then replaced by the bands of that hypothesis.
 
     Parameters
     ----------
@@ -63,6 +63,9 @@ class SharpnessDespiker(Despiker):
     def _learn(self, X: Array) -> None:
         check_number("threshold", self.threshold, above=0)
         check_number("band_width", self.band_width, at_least=1)
+
+    def _learns_nothing(self) -> bool:
+        return True
 
     def _despike(self, block: Array, out: Array, mask: Mask) -> None:
         clean_alone(block, out, mask, self.threshold, self.band_width)

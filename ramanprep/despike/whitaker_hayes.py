@@ -129,6 +129,9 @@ class WhitakerHayesDespiker(Despiker):
         check_number("half_window", self.half_window, at_least=1, integer=True)
         check_choice("replace_ends", self.replace_ends, [True, False])
 
+    def _learns_nothing(self) -> bool:
+        return True
+
     def _despike(self, block: Array, out: Array, mask: Mask) -> None:
         if block.shape[1] < 3:
             out[:], mask[:] = block, False

@@ -8,7 +8,7 @@ from sklearn.base import is_classifier, is_regressor
 
 from ramanprep._core.extras import import_extra
 from ramanprep._core.types import Array
-from ramanprep.despike._base import Despiker
+from ramanprep.despike.base import Despiker
 from ramanprep.io import Spectra
 from ramanprep.plot import _style
 from ramanprep.plot._inputs import (

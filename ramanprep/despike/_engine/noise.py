@@ -7,9 +7,10 @@ from ramanprep._core.jit import reordering_kernel
 from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array
 
-SEGMENT = 96
+SHOT_NOISE = 0.1  # variance that a band may bring, per unit of its height over the noise
+SEGMENT = 96  # channels: enough for the noise to be known to about 15%
 RANGE_FLOOR = 1e-5  # of a spectrum's range: stands in for the noise of noise-free data
-MIN_QUANTA = 12
+MIN_QUANTA = 12  # so many equal least steps show that the values are whole counts
 
 
 @reordering_kernel

@@ -2,22 +2,22 @@
 
 from ramanprep._core.jit import kernel
 from ramanprep._core.types import Array, Mask
-from ramanprep.despike._lookalikes import MIN_LINES
+from ramanprep.despike._engine.lookalikes import MIN_LINES
 
 SIDE = 4  # channels on each side that must be flat
 FOOT = 2.0  # in noise units, as are the next two
 FLATNESS = 1.5
-TALL = 12.0  # from here on, the shape of a wider event is plain
+TALL = 12.0  # from here on, the shape of a wider event is beyond doubt
 MAX_WIDTH = 8
 BARE_EDGE = 0.6  # a step of this share of the height is too steep for a band
 BEND = 0.03  # of the height: how far a spike may have bent the fit beside it
 
 
 @kernel
-def repair_plain_spikes(
+def repair_obvious_spikes(
     spectra: Array, heights: Array, noise: Array, limits: Array, residuals: Array, mask: Mask
 ) -> None:
-    """Level the plain spikes in `residuals` and mark them in `mask`. All else stays as it is."""
+    """Level the obvious spikes in `residuals` and mark them in `mask`. All else stays as it is."""
     n = spectra.shape[1]
     for row in range(len(spectra)):
         r, x, found, peak = residuals[row], spectra[row], 0, 0

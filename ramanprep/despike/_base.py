@@ -1,5 +1,0 @@
-"""The former place of `Despiker`."""
-
-from ramanprep.despike.base import Despiker
-
-__all__ = ["Despiker"]

@@ -1,0 +1,12 @@
+"""The spike-or-band engine. A spectrum, or its residual from a model, passes through it so:
+
+1. `noise` measures the noise along it, unless a model supplies that.
+2. `screening` finds the channels that stand out of the noise; `obvious` repairs the clear spikes.
+3. `lookalikes` sets aside what is sharp but no spike: saturated bands and dead pixels.
+4. `search` takes the remaining events in turn, the strongest first, and hands each to `event`.
+5. `event` cuts a `window` around it, and `evidence` ranks the hypotheses for that window: bands
+   alone, as the Gaussian process kernels of `priors` describe them, or bands and a spike.
+6. If a spike wins and passes the `checks` on its shape, the winning kernel fills its channels.
+
+`single` runs these steps on spectra that have no model.
+"""

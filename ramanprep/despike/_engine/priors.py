@@ -1,0 +1,115 @@
+"""What true Raman signal can look like in a short window, and how readily a spike is believed.
+
+The signal is a Gaussian process with one of a bank of kernels. Each kernel is white noise of unit
+variance, plus a straight line, plus bands scattered over the window, plus one band near its centre.
+The kernels differ in the heights and widths of those bands.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ramanprep._core.types import Array
+from ramanprep.despike._engine.window import HALF_WINDOW, WINDOW
+
+LINE_VARIANCE = 1e7  # so large that any offset and slope are free
+WIDTH_STEPS = (1.0, 1.3, 1.7, 2.3, 3.0)  # the widths that one kernel mixes
+# Heights in units of the noise, by band width in units of the narrowest band.
+SCATTERED_HEIGHTS = {1.0: (2, 6, 20, 60, 200), 2.5: (2, 8, 30, 120, 600), 6.0: (2, 12, 80, 2000)}
+CENTRAL_HEIGHTS = (7, 30, 150)
+LONE_HEIGHTS = (8, 20, 60)
+CENTRAL_REACH = 0.35  # of its width: how far the tallest channel may lie from a band's centre
+MIN_CONTRAST = 4  # a central band adds nothing unless it is this much sharper than the rest
+RARE_BAND_DEVIANCE = 5.0  # of a narrow band in the residual of a model
+# A band of height 1 has steps of up to 1.4 over its width, and bends by 2.5 over its width squared.
+BAND_STEP, BAND_BEND = 1.7, 2.6
+
+
+class Kernels(NamedTuple):
+    """The bank of kernels. They come last in each array, so that loops over them vectorise."""
+
+    precision: Array  # (WINDOW, WINDOW, n_kernels): the inverse covariances
+    deviance: Array  # (n_kernels,): -2 log of each one's normalisation and prior probability
+
+
+class Criteria(NamedTuple):
+    """How readily an event is taken for a spike. A deviance is -2 log of a probability."""
+
+    threshold: float  # a spike's least height, in noise units
+    kernels: Kernels
+    spike_deviance: float
+    width_deviance: float  # for each channel of a spike
+    min_step: float  # a spike's steepest step, as a share of its height
+    min_foot: float  # its largest upward bend, likewise
+    min_ripple: float  # events whose fourth difference stays below this many sigma are bands
+
+
+def _band_covariance(width: float, steps: tuple[float, ...], *, central: bool) -> Array:
+    """The second moment of random Gaussian and Lorentzian bands at least `width` wide."""
+    channels = np.arange(WINDOW) - HALF_WINDOW
+    covariance = np.zeros((WINDOW, WINDOW))
+    for step in steps:
+        reach = 1 + CENTRAL_REACH * width * step if central else HALF_WINDOW + 2 * width * step
+        centres = np.linspace(-reach, reach, 15 if central else 121)
+        squared = (2 * (channels - centres[:, None]) / (width * step)) ** 2
+        bands = np.vstack([0.5**squared, 1 / (1 + squared)])
+        moment = bands.T @ bands
+        covariance += moment / moment.max()
+    return covariance / len(steps)
+
+
+@lru_cache(maxsize=8)
+def _bank(width: float) -> tuple[Array, Array, Array]:
+    """The kernels' precisions, their log-determinants, and how far each holds narrow bands."""
+    channels = np.linspace(-1, 1, WINDOW)
+    plain = np.eye(WINDOW) + LINE_VARIANCE * (1 + np.outer(channels, channels))
+    backgrounds = [(plain, 0.0)]
+    for factor, heights in SCATTERED_HEIGHTS.items():
+        scattered = _band_covariance(factor * width, WIDTH_STEPS, central=False)
+        backgrounds += [(plain + height**2 * scattered, height / factor**3) for height in heights]
+    central = _band_covariance(width, WIDTH_STEPS, central=True)
+    narrowest = _band_covariance(width, WIDTH_STEPS[:1], central=True)
+    bank = backgrounds + [(plain + height**2 * narrowest, height) for height in LONE_HEIGHTS]
+    bank += [
+        (covariance + height**2 * central, height)
+        for covariance, roughness in backgrounds
+        for height in CENTRAL_HEIGHTS
+        if height > MIN_CONTRAST * roughness
+    ]
+    covariances, roughness = map(np.array, zip(*bank, strict=True))
+    precision = np.ascontiguousarray(np.linalg.inv(covariances).transpose(1, 2, 0))
+    return precision, np.linalg.slogdet(covariances)[1], np.minimum(roughness, 1)
+
+
+def residual_criteria(threshold: float, band_width: float) -> Criteria:
+    """For the residual of a model, in which a band is rare, and a spike on a band rarer still."""
+    precision, deviance, has_bands = _bank(float(band_width))
+    return Criteria(
+        float(threshold),
+        Kernels(precision, deviance + RARE_BAND_DEVIANCE * has_bands),
+        spike_deviance=7.0,
+        width_deviance=0.8,
+        min_step=_steepest_step(band_width),
+        min_foot=0.0,
+        min_ripple=0.0,
+    )
+
+
+def spectrum_criteria(threshold: float, band_width: float) -> Criteria:
+    """For a spectrum in which bands are expected."""
+    precision, deviance, _ = _bank(float(band_width))
+    return Criteria(
+        float(threshold),
+        Kernels(precision, deviance),
+        spike_deviance=10.0,
+        width_deviance=2.5,
+        min_step=_steepest_step(band_width),
+        min_foot=BAND_BEND / max(band_width, 3.0) ** 2,
+        min_ripple=2.8,
+    )
+
+
+def _steepest_step(band_width: float) -> float:
+    """Just over that of a band of height 1. Below 4 channels, ragged spikes are no steeper."""
+    return BAND_STEP / max(band_width, 4.0)
