@@ -44,6 +44,7 @@ nav:
       - reference/io.md
       - reference/large.md
       - reference/plot.md
+      - reference/workflows.md
   - contributing.md
 
 validation:

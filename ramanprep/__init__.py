@@ -1,6 +1,6 @@
 """Raman spectra preprocessing as scikit-learn estimators."""
 
-from ramanprep import metrics, plot, recipes
+from ramanprep import metrics, plot, recipes, workflows
 from ramanprep._core.version import __version__ as __version__
 from ramanprep.axis import (
     Cropper,
@@ -23,7 +23,7 @@ from ramanprep.baseline import (
     PybaselinesBaseline,
     RubberbandBaseline,
 )
-from ramanprep.chains import make_apri
+from ramanprep.chains import make_apri, make_default_chain
 from ramanprep.despike import (
     KPCARDDespiker,
     MatchedSpectrumDespiker,
@@ -100,6 +100,7 @@ __all__ = [
     "find_peaks",
     "fit_on_sample",
     "make_apri",
+    "make_default_chain",
     "make_raman_classification",
     "make_raman_map",
     "make_raman_regression",
@@ -113,4 +114,5 @@ __all__ = [
     "recipes",
     "run_study",
     "transform_to_disk",
+    "workflows",
 ]

@@ -2,8 +2,29 @@
 
 from sklearn.pipeline import Pipeline
 
+from ramanprep.axis import GapFiller
 from ramanprep.baseline import AirPLSBaseline
-from ramanprep.despike import PCADespiker
+from ramanprep.despike import KPCARDDespiker, PCADespiker
+
+
+def make_default_chain(*, n_jobs: int | None = None) -> Pipeline:
+    """Build the default chain, which ``ramanprep clean`` runs unless it is given a recipe.
+
+    Its steps are ``"gaps"`` (`GapFiller`), ``"despike"`` (`KPCARDDespiker`) and ``"baseline"``
+    (`AirPLSBaseline`). It keeps every spectrum and channel, and the scale of the intensities.
+
+    Examples
+    --------
+    >>> make_default_chain().set_params(despike__protect=(995, 1010))["despike"]
+    KPCARDDespiker(protect=(995, 1010))
+    """
+    return Pipeline(
+        [
+            ("gaps", GapFiller(n_jobs=n_jobs)),
+            ("despike", KPCARDDespiker(n_jobs=n_jobs)),
+            ("baseline", AirPLSBaseline(n_jobs=n_jobs)),
+        ]
+    )
 
 
 def make_apri(*, n_jobs: int | None = None) -> Pipeline:

@@ -3,38 +3,23 @@
 import _thread
 import io
 import os
-import re
 import sys
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TextIO
 
-import numpy as np
 from numba.core import event
 
+from ramanprep.cli._flags import as_flags
+from ramanprep.io import Spectra
+from ramanprep.report.page import Reportable
+from ramanprep.report.wording import count_spectra, describe_axis
+
 COMPILING = "The first run compiles the methods for this computer; later runs start at once."
-FOR_PROGRAMMERS = re.compile(r" GapFiller\.detect marks.*|; use \w+ to ask for that")
 ERASE_BAR = "\r" + " " * 70 + "\r"  # old Windows consoles know no escape codes
 RETRY_SECONDS = 0.05
-
-
-def count(number: int | np.integer, one: str, several: str | None = None) -> str:
-    """A number with its noun."""
-    return f"{number:,} {one if number == 1 else several or one + 's'}"
-
-
-def count_spectra(number: int | np.integer) -> str:
-    return count(number, "spectrum", "spectra")
-
-
-@contextmanager
-def ignoring_row_warnings() -> Iterator[None]:
-    """For work on some of the rows, when a run over all of them gives the same warnings."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r".*\brows? \d")
-        yield
 
 
 def _on_terminal() -> bool:
@@ -89,6 +74,19 @@ class Console:
             self._said_compiling = True
             self.say(COMPILING)
 
+    def say_read(self, spectra: Spectra, n_spectra: int | None = None) -> None:
+        """Say what was read. `spectra` may be a sample of `n_spectra`."""
+        self.say(f"Read {count_spectra(n_spectra or len(spectra))} of {describe_axis(spectra)}")
+        if spectra.column_use is not None:
+            self.say(str(spectra.column_use))
+
+    def write_report(self, result: Reportable, path: Path | None) -> None:
+        """Write the report, if one is wanted, with the notes as they were printed."""
+        if path is not None:
+            result.notes = list(self.notes)
+            result.write_report(path)
+            self.say(f"Wrote {path}")
+
     def note(self, text: str) -> None:
         """Say once, in one line, what the user should know; and keep it for the report."""
         text = " ".join(text.split())
@@ -97,7 +95,7 @@ class Console:
             self.say(f"Note: {text}")
 
     def show_warning(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        self.note(FOR_PROGRAMMERS.sub("", str(message)))
+        self.note(as_flags(str(message)))
 
     def fail(self, text: str) -> None:
         _write(sys.stdout, "")

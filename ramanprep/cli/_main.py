@@ -4,10 +4,44 @@ import os
 import warnings
 from collections.abc import Sequence
 
-from ramanprep.cli._arguments import UsageError, build_parser
+from ramanprep._core.version import __version__
+from ramanprep.cli import _clean, _demo, _info, _study
+from ramanprep.cli._arguments import Parser, UsageError
 from ramanprep.cli._console import Console
 
+# Each module has SUMMARY, USAGE, DESCRIPTION, add_arguments(parser) and run(arguments, console).
+COMMANDS = {
+    "info": _info,
+    "clean": _clean,
+    "study": _study,
+    "demo": _demo,
+}
+OVERVIEW = """examples:
+  ramanprep demo
+  ramanprep info map.wdf
+  ramanprep clean map.wdf -o clean.csv --report clean.html
+  ramanprep study tissue
+
+'ramanprep COMMAND --help' tells more."""
 FAILED, MISUSED, INTERRUPTED = 1, 2, 130
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="ramanprep",
+        description="From the spectrometer's files to clean Raman spectra and a report.",
+        epilog=OVERVIEW,
+    )
+    parser.add_argument("--version", action="version", version=f"ramanprep {__version__}")
+    commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+    for name, command in COMMANDS.items():
+        usage = f"%(prog)s {command.USAGE}"
+        command.add_arguments(
+            commands.add_parser(
+                name, help=command.SUMMARY, description=command.DESCRIPTION, usage=usage
+            )
+        )
+    return parser
 
 
 def _explain(error: Exception) -> str:
@@ -33,7 +67,7 @@ def _run(argv: Sequence[str] | None, console: Console) -> None:
     with warnings.catch_warnings(), console.watching():
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = console.show_warning
-        arguments.run(arguments, console)
+        COMMANDS[arguments.command].run(arguments, console)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -3,9 +3,6 @@
 import argparse
 import glob
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ramanprep._core.types import Array
+from ramanprep.cli._flags import flag, naming_flags
 from ramanprep.io import Spectra, read
 from ramanprep.io.datasets.folders import natural_order
 from ramanprep.io.spectra import UNITS
@@ -38,47 +36,17 @@ READ_OPTIONS: dict[str, dict[str, Any]] = {
     "variable": {"metavar": "NAME", "help": "the array or block of an npz, MATLAB or OPUS file"},
     "max_unpacked_bytes": {"type": int, "metavar": "N", "help": "the most a file may unpack to"},
 }
-KEYWORD = re.compile(
-    rf"(?<![^\s(])({'|'.join([*READ_OPTIONS, 'has_axis', 'laser_nm'])})"
-    r"(?:=(?:(True|False)|(\d+)|'([^']*)'|(?=[\s,.;)]|$))|(?= must ))"
-)
-
-
-def _flag(name: str) -> str:
-    return "--no-axis" if name == "has_axis" else f"--{name.replace('_', '-')}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="INPUT", help="files, folders or wildcards")
     group = parser.add_argument_group("reading (seldom needed: an error names the flag to give)")
     for name, settings in READ_OPTIONS.items():
-        group.add_argument(_flag(name), **settings)
+        group.add_argument(flag(name), **settings)
     add = group.add_argument
     add("--no-axis", dest="has_axis", action="store_false", help="there are only intensities")
     add("--axis", metavar="FILE", help="take the axis from a text file with one value per channel")
     add("--laser-nm", type=float, metavar="NM", help="convert wavelengths to Raman shift")
-
-
-def _as_flags(message: str) -> str:
-    def spell(match: re.Match[str]) -> str:
-        name, _, number, text = match.groups()
-        if text is not None and not text.isalnum():
-            text = f'"{text}"'  # the only quotes that every shell knows
-        return " ".join(filter(None, [_flag(name), number or text]))
-
-    return KEYWORD.sub(spell, message)
-
-
-@contextmanager
-def _naming_flags() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            yield
-    except (ValueError, FileNotFoundError) as error:
-        raise ValueError(_as_flags(str(error))) from error
-    finally:
-        for one in caught:
-            warnings.warn(_as_flags(str(one.message)), one.category, stacklevel=2)
 
 
 def expand(inputs: list[str]) -> list[Path]:
@@ -115,13 +83,13 @@ def settle_axis(spectra: Spectra, arguments: argparse.Namespace) -> Spectra:
         path = Path(arguments.axis).expanduser()
         axis, unit = _read_axis(path, len(spectra.axis)), arguments.unit or "cm-1"
         spectra = replace(spectra, axis=axis, unit=unit, sources=(*spectra.sources, path))
-    with _naming_flags():
+    with naming_flags():
         return spectra if arguments.laser_nm is None else spectra.to_raman_shift(arguments.laser_nm)
 
 
 def load(paths: list[Path], arguments: argparse.Namespace) -> Spectra:
     """Read the inputs as the flags say."""
     given = {name: getattr(arguments, name) for name in [*READ_OPTIONS, "has_axis"]}
-    with _naming_flags():
+    with naming_flags():
         spectra = read(paths, **{name: value for name, value in given.items() if value is not None})
     return settle_axis(spectra, arguments)

@@ -1,9 +1,9 @@
 """Figures. Each function draws on the matplotlib axes `ax`, or on new ones, and returns them."""
 
-from ramanprep.plot._data import band_map, spectra
 from ramanprep.plot._models import loadings, scores
 from ramanprep.plot._preprocessing import baseline, spikes, steps
 from ramanprep.plot._results import confusion_matrix, predicted_vs_measured, search_scores
+from ramanprep.plot.data import band_map, spectra
 
 __all__ = [
     "band_map",

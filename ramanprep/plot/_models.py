@@ -7,10 +7,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
-from ramanprep.plot import _style
-from ramanprep.plot._data import check_labels, is_quantity, split_classes
-from ramanprep.plot._inputs import as_data, as_input, list_steps, reach_step
-from ramanprep.plot._style import Axes
+from ramanprep.plot import style
+from ramanprep.plot.data import check_labels, is_quantity, split_classes
+from ramanprep.plot.inputs import as_data, as_input, list_steps, reach_step
+from ramanprep.plot.style import Axes
 
 
 def _components(chain: list[Any]) -> tuple[int, Array, list[str]]:
@@ -67,21 +67,21 @@ def scores(
     if len(chosen) == 1:
         points, titles = np.c_[np.arange(len(points)), points], ["Row", *titles]
 
-    ax = _style.resolve_axes(ax, _style.SQUARE)
+    ax = style.resolve_axes(ax, style.SQUARE)
     ax.set(xlabel=titles[0], ylabel=titles[1])
     ax.locator_params(nbins=5)
     if y is None:
-        ax.scatter(*points.T, color=_style.BLUE, **_style.DOTS)
+        ax.scatter(*points.T, color=style.BLUE, **style.DOTS)
     elif is_quantity(y):
-        shaded = ax.scatter(points[:, 0], points[:, 1], c=y, **_style.DOTS)
+        shaded = ax.scatter(points[:, 0], points[:, 1], c=y, **style.DOTS)
         ax.figure.colorbar(shaded, ax=ax, label="Measured value", pad=0.02)
     else:
         classes = split_classes(y)
         dots = [
-            ax.scatter(*points[rows].T, color=colour, **_style.DOTS)
-            for rows, colour in zip(classes.values(), _style.colours(len(classes)), strict=True)
+            ax.scatter(*points[rows].T, color=colour, **style.DOTS)
+            for rows, colour in zip(classes.values(), style.colours(len(classes)), strict=True)
         ]
-        _style.legend(ax, dots, classes)
+        style.legend(ax, dots, classes)
     return ax
 
 
@@ -110,10 +110,10 @@ def loadings(
     offsets = -np.r_[0, np.cumsum(data.X.max(axis=1)[1:] - data.X.min(axis=1)[:-1])]
     offsets -= 0.1 * np.ptp(data.X) * np.arange(len(chosen))
 
-    ax = _style.resolve_axes(ax)
-    for vector, offset, colour in zip(data.X, offsets, _style.colours(len(chosen)), strict=True):
-        ax.axhline(offset, color=_style.GREY, linewidth=0.5)
+    ax = style.resolve_axes(ax)
+    for vector, offset, colour in zip(data.X, offsets, style.colours(len(chosen)), strict=True):
+        ax.axhline(offset, color=style.GREY, linewidth=0.5)
         ax.plot(data.axis, vector + offset, color=colour, linewidth=0.9)
     ax.set_yticks(offsets, [names[number] for number in chosen])
-    _style.label_spectrum(ax, data.unit, "Loading")
+    style.label_spectrum(ax, data.unit, "Loading")
     return ax

@@ -10,8 +10,8 @@ from ramanprep._core.extras import import_extra
 from ramanprep._core.types import Array
 from ramanprep.despike.base import Despiker
 from ramanprep.io import Spectra
-from ramanprep.plot import _style
-from ramanprep.plot._inputs import (
+from ramanprep.plot import style
+from ramanprep.plot.inputs import (
     apply_step,
     as_data,
     as_input,
@@ -19,7 +19,7 @@ from ramanprep.plot._inputs import (
     reach_step,
     take_rows,
 )
-from ramanprep.plot._style import Axes
+from ramanprep.plot.style import Axes
 
 MAX_SPIKED_ROWS = 4
 SHARED_SCALE = 8  # beyond this ratio of sizes, one of two curves would look flat
@@ -40,17 +40,17 @@ def _draw_step(ax: Axes, step: Any, before: Spectra, after: Spectra) -> None:
         behind = ax.twinx()
         behind.spines["top"].set_visible(False)
         behind.set_ylabel("Before", color="#66707A")
-        behind.margins(x=_style.X_MARGIN)
+        behind.margins(x=style.X_MARGIN)
         ax.set_zorder(behind.get_zorder() + 1)
         ax.patch.set_visible(False)
-    lines = behind.plot(before.axis, before.X[0], color=_style.GREY, linewidth=1.1)
-    lines += ax.plot(after.axis, after.X[0], color=_style.BLUE, linewidth=0.8)
+    lines = behind.plot(before.axis, before.X[0], color=style.GREY, linewidth=1.1)
+    lines += ax.plot(after.axis, after.X[0], color=style.BLUE, linewidth=0.8)
     if np.isnan(before.X).any() and before.X.shape == after.X.shape:
         filled = np.where(np.isfinite(before.X[0]), np.nan, after.X[0])
-        lines += ax.plot(after.axis, filled, ".", color=_style.RED, markersize=3)
-    _style.legend(ax, lines, ["before", "after", "filled"][: len(lines)])
-    _style.title(ax, type(step).__name__)
-    _style.label_spectrum(ax, after.unit, "After" if rescaled else "Intensity")
+        lines += ax.plot(after.axis, filled, ".", color=style.RED, markersize=3)
+    style.legend(ax, lines, ["before", "after", "filled"][: len(lines)])
+    style.title(ax, type(step).__name__)
+    style.label_spectrum(ax, after.unit, "After" if rescaled else "Intensity")
 
 
 def steps(
@@ -86,14 +86,14 @@ def steps(
     for step in shown:
         stages.append(apply_step(step, stages[-1]))
     if ax is None:
-        size = _style.WIDE[0], 0.6 + 2 * len(shown)
+        size = style.WIDE[0], 0.6 + 2 * len(shown)
         pyplot = import_extra("matplotlib.pyplot", "plot")
         ax = pyplot.subplots(len(shown), figsize=size, layout="constrained")[1]
     panels = np.array(ax, dtype=object).ravel()
     if len(panels) != len(shown):
         raise ValueError(f"ax must hold {len(shown)} axes, one for each step; got {len(panels)}.")
     for panel, step, before, after in zip(panels, shown, stages, stages[1:], strict=False):
-        _draw_step(_style.resolve_axes(panel), step, before, after)
+        _draw_step(style.resolve_axes(panel), step, before, after)
     for panel in panels[:-1]:
         panel.set_xlabel("")
     return panels
@@ -135,7 +135,7 @@ def spikes(
         data = take_rows(data, most_changed(data.X, apply_step(step, data).X))
     cleaned, mask = apply_step(step, data).X, step.detect(as_input(step, data))
 
-    ax = _style.resolve_axes(ax, (_style.WIDE[0], 4.4))
+    ax = style.resolve_axes(ax, (style.WIDE[0], 4.4))
     stacked, lines = len(data) > 1, []
     for place, (raw, clean, hit) in enumerate(zip(data.X, cleaned, mask, strict=True)):
         if stacked:
@@ -145,17 +145,17 @@ def spikes(
                 0.85 * np.minimum((y - clean.min()) / height, 1) - place for y in (raw, clean)
             )
         feet = hit | np.r_[hit[1:], False] | np.r_[False, hit[:-1]]
-        removed = ax.plot(data.axis, np.where(feet, raw, np.nan), color=_style.RED, linewidth=1)
-        lines = ax.plot(data.axis, clean, color=_style.BLUE, linewidth=0.7) + removed
-        ax.plot(data.axis[hit], raw[hit], ".", color=_style.RED, markersize=4)
-    names = [_style.short(name) for name in np.asarray(data.names)]
-    _style.label_spectrum(ax, data.unit, "" if stacked else "Intensity")
-    _style.legend(ax, lines, ["despiked", "removed"])
+        removed = ax.plot(data.axis, np.where(feet, raw, np.nan), color=style.RED, linewidth=1)
+        lines = ax.plot(data.axis, clean, color=style.BLUE, linewidth=0.7) + removed
+        ax.plot(data.axis[hit], raw[hit], ".", color=style.RED, markersize=4)
+    names = [style.short(name) for name in np.asarray(data.names)]
+    style.label_spectrum(ax, data.unit, "" if stacked else "Intensity")
+    style.legend(ax, lines, ["despiked", "removed"])
     if stacked:
         ax.set_yticks(0.2 - np.arange(len(data)), names, parse_math=False)
         ax.tick_params(axis="y", length=0)
     else:
-        _style.title(ax, names[0] if mask.any() else "No spike found")
+        style.title(ax, names[0] if mask.any() else "No spike found")
     return ax
 
 
@@ -177,10 +177,10 @@ def baseline(
     index = _find_step(chain, [hasattr(step, "baseline") for step in chain], "baseline step")
     data = reach_step(chain, index, take_rows(as_data(X, wavenumbers, chain[0]), row))
     fitted = chain[index].baseline(as_input(chain[index], data))[0]
-    ax = _style.resolve_axes(ax)
-    lines = ax.plot(data.axis, data.X[0], color=_style.BLUE, linewidth=0.8)
-    lines += ax.plot(data.axis, fitted, color=_style.RED, linewidth=1.4)
-    _style.label_spectrum(ax, data.unit)
-    _style.legend(ax, lines, ["spectrum", "baseline"])
-    _style.title(ax, np.asarray(data.names)[0])
+    ax = style.resolve_axes(ax)
+    lines = ax.plot(data.axis, data.X[0], color=style.BLUE, linewidth=0.8)
+    lines += ax.plot(data.axis, fitted, color=style.RED, linewidth=1.4)
+    style.label_spectrum(ax, data.unit)
+    style.legend(ax, lines, ["spectrum", "baseline"])
+    style.title(ax, np.asarray(data.names)[0])
     return ax

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ramanprep.plot import _style
-from ramanprep.plot._style import Axes
+from ramanprep.plot import style
+from ramanprep.plot.style import Axes
 from ramanprep.study import StudyResult
 
 MAX_ANNOTATED_CLASSES = 20
@@ -29,9 +29,9 @@ def confusion_matrix(result: StudyResult, *, ax: Axes | None = None) -> Axes:
     """
     _check_study(result, classification=True)
     table = result.metrics["confusion_matrix"]
-    counts, names = table.to_numpy(), [_style.short(label) for label in table.index]
+    counts, names = table.to_numpy(), [style.short(label) for label in table.index]
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-    ax = _style.resolve_axes(ax, _style.SQUARE)
+    ax = style.resolve_axes(ax, style.SQUARE)
     ax.imshow(shares, cmap="Blues", vmin=0, vmax=1)
     size = "large" if len(names) <= 5 else "small"
     for row, column in np.ndindex(counts.shape) if len(names) <= MAX_ANNOTATED_CLASSES else ():
@@ -62,11 +62,11 @@ def predicted_vs_measured(
             raise ValueError(f"target must be one of {list(error)}; got {target!r}.")
         error, r2, suffix = error[target], r2[target], f"_{target}"
     measured, predicted = (result.predictions[name + suffix] for name in ("y_true", "y_pred"))
-    ax = _style.resolve_axes(ax, _style.SQUARE)
+    ax = style.resolve_axes(ax, style.SQUARE)
     ends = [min(measured.min(), predicted.min()), max(measured.max(), predicted.max())]
-    ax.plot(ends, ends, color=_style.GREY, linewidth=1, zorder=1)
-    dots = ax.scatter(measured, predicted, color=_style.BLUE, **_style.DOTS)
-    name = "" if target is None else f" {_style.short(target)}"
+    ax.plot(ends, ends, color=style.GREY, linewidth=1, zorder=1)
+    dots = ax.scatter(measured, predicted, color=style.BLUE, **style.DOTS)
+    name = "" if target is None else f" {style.short(target)}"
     ax.set_xlabel(f"Measured{name}", parse_math=False)
     ax.set_ylabel(f"Predicted{name}", parse_math=False)
     ax.set_aspect("equal")
@@ -106,7 +106,7 @@ def search_scores(search: Any, parameter: str | None = None, *, ax: Axes | None 
             best[key] = max(best.get(key, index), index, key=merit.__getitem__)
     rows = np.array(list(best.values()))
     values = [results["params"][row][parameter] for row in rows]
-    ax = _style.resolve_axes(ax, (6.0, 3.6))
+    ax = style.resolve_axes(ax, (6.0, 3.6))
     numeric = all(isinstance(value, Real) and not isinstance(value, bool) for value in values)
     if numeric:
         rows, places = rows[np.argsort(values)], np.sort(values)
@@ -116,16 +116,16 @@ def search_scores(search: Any, parameter: str | None = None, *, ax: Axes | None 
             ax.locator_params(axis="x", integer=True)
     else:
         places = np.arange(len(rows))
-        names = [_style.short(name) for name in best]
+        names = [style.short(name) for name in best]
         crowded = len(names) * max(map(len, names)) > 50
         slant = {"rotation": 25, "ha": "right"} if crowded else {}
         ax.set_xticks(places, names, minor=False, parse_math=False, **slant)
         ax.margins(x=0.15)
-    style = "o-" if numeric else "o"
-    ax.errorbar(places, means[rows], errors[rows], fmt=style, color=_style.BLUE, markersize=4)
+    marks = "o-" if numeric else "o"
+    ax.errorbar(places, means[rows], errors[rows], fmt=marks, color=style.BLUE, markersize=4)
     top = merit[rows].argmax()
-    ring = ax.plot(places[top], means[rows[top]], "o", color=_style.RED, ms=11, fillstyle="none")
-    _style.legend(ax, ring, ["best"])
+    ring = ax.plot(places[top], means[rows[top]], "o", color=style.RED, ms=11, fillstyle="none")
+    style.legend(ax, ring, ["best"])
     scoring = search.scoring if isinstance(search.scoring, str) else metric
     ax.set_xlabel(str(parameter), parse_math=False)
     ax.set_ylabel(f"Cross-validated {scoring}", parse_math=False)

@@ -54,13 +54,13 @@ def page():
         tags, words = [], []
         parser = HTMLParser()
         parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
-        parser.handle_data = words.append
+        parser.handle_data = lambda text: parser.lasttag == "script" or words.append(text)
         parser.feed(Path(path).read_text(encoding="utf-8"))
         names = [tag for tag, _ in tags]
-        assert not {"script", "link", "b"} & set(names)
-        assert all(one["src"].startswith("data:image/png") for _, one in tags if "src" in one)
+        assert not {"link", "b", "img"} & set(names)
+        assert not any({"src", "href"} & set(one) for _, one in tags)
         recipe = next(text for text in words if text.startswith("version = "))
-        return SimpleNamespace(text=" ".join(words), n_pictures=names.count("img"), recipe=recipe)
+        return SimpleNamespace(text=" ".join(words), n_figures=names.count("figure"), recipe=recipe)
 
     return parse
 

@@ -4,7 +4,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from sklearn.pipeline import make_pipeline
 
 import ramanprep as rp
 from ramanprep._core import sources
@@ -16,7 +15,7 @@ def write(name, text):
 
 
 def default_result(X):
-    return make_pipeline(rp.GapFiller(), rp.KPCARDDespiker(), rp.AirPLSBaseline()).fit_transform(X)
+    return rp.make_default_chain().fit_transform(X)
 
 
 @pytest.mark.parametrize("output", ["out.csv", "new/out.npz"])
@@ -37,9 +36,9 @@ def test_a_lone_saturated_spectrum_loses_its_spike_and_keeps_its_plateau(run):
     y[400] += 9000
     np.savetxt("one.txt", np.c_[axis, np.minimum(y, 65535)])
     printed = run("clean one.txt -o out.csv")
-    assert "Note: The detector seems saturated in row 0" in printed
-    assert "Note: Too few spectra" in printed
-    assert "removed near 800 cm-1" in printed
+    assert "Note: The detector seems saturated at 592 to 608 cm-1 in one.txt" in printed
+    assert "Too few spectra" not in printed
+    assert "removed near 800 cm-1 in one.txt" in printed
     (cleaned,) = rp.read("out.csv").X
     assert cleaned[400] < 300
     assert cleaned.max() == pytest.approx(65535 - 2000, abs=300)
@@ -55,10 +54,10 @@ def test_a_recipe_changes_the_axis(run, cells):
 
 
 def test_the_report_repeats_the_run(run, cells, page):
-    pytest.importorskip("matplotlib")
+    pytest.importorskip("plotly")
     run("clean cells.csv -o out.csv --report out.html")
     report = page("out.html")
-    assert report.n_pictures == 6
+    assert report.n_figures == 4
     for words in ("<b>$\\no$ (15)", "spikes", f"ramanprep {rp.__version__}", np.__version__):
         assert words in report.text
     write("again.toml", report.recipe)

@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 import ramanprep as rp
-from ramanprep.cli._reading import READ_OPTIONS, _as_flags
+from ramanprep.cli._flags import as_flags
+from ramanprep.cli._main import COMMANDS
+from ramanprep.cli._reading import READ_OPTIONS
 
 
 def launch(*arguments, **options):
@@ -17,7 +19,7 @@ def launch(*arguments, **options):
     return subprocess.run(command, env=env, stderr=subprocess.PIPE, **options)
 
 
-@pytest.mark.parametrize("command", ["", "info", "clean", "study", "demo"])
+@pytest.mark.parametrize("command", ["", *COMMANDS])
 def test_help_has_examples(run, command):
     text = run(f"{command} --help")
     assert f"  ramanprep {command}" in text
@@ -30,6 +32,7 @@ def test_version(run):
 
 def test_every_option_of_read_is_a_flag():
     assert set(inspect.signature(rp.read).parameters) == {"path", "has_axis", *READ_OPTIONS}
+    assert all(as_flags(f"{name}=").startswith("--") for name in READ_OPTIONS)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +46,7 @@ def test_every_option_of_read_is_a_flag():
     ],
 )
 def test_messages_name_flags(message, expected):
-    assert _as_flags(message) == expected
+    assert as_flags(message) == expected
 
 
 def test_info_on_an_ascii_console(cells):

@@ -19,13 +19,14 @@ def quick_recipe(own_folder):
 
 
 @pytest.fixture
-def no_matplotlib(monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+def no_plotly(monkeypatch):
+    monkeypatch.setitem(sys.modules, "plotly.offline", None)
 
 
 def test_predictions_are_those_of_scikit_learn(run, cells, page):
-    pytest.importorskip("matplotlib")
-    printed = run("study cells.csv -o held-out.csv")
+    pytest.importorskip("plotly")
+    Path("model.toml").write_text(f'{RECIPE}[[steps]]\nname = "PCALDA"', encoding="utf-8")
+    printed = run("study cells.csv -o held-out.csv --recipe model.toml")
     report, table = page("ramanprep-study.html"), pd.read_csv("held-out.csv")
     expected = cross_val_predict(
         parse_recipe(report.recipe),
@@ -37,10 +38,10 @@ def test_predictions_are_those_of_scikit_learn(run, cells, page):
     assert table["y_pred"].tolist() == [f"'{y}" if y[0] == "=" else y for y in expected]
     assert table["name"].tolist() == cells.names.tolist()
     assert f"{np.mean(expected == cells.labels):.1%}" in printed
-    assert report.n_pictures >= 8
+    assert report.n_figures == 8
 
 
-def test_the_spectra_of_a_file_stay_together(run, cells, no_matplotlib):
+def test_the_spectra_of_a_file_stay_together(run, cells, no_plotly):
     for group in np.unique(cells.groups):
         rows = cells.groups == group
         folder = "a" if cells.labels[rows][0] == cells.labels[0] else "b"
@@ -49,12 +50,12 @@ def test_the_spectra_of_a_file_stay_together(run, cells, no_matplotlib):
 
 
 @pytest.mark.parametrize(("ill", "well"), [("cancer", "Normal"), ("tumour", "healthy")])
-def test_the_sensitivity_is_that_to_the_disease(run, cells, no_matplotlib, ill, well):
+def test_the_sensitivity_is_that_to_the_disease(run, cells, no_plotly, ill, well):
     replace(cells, labels=np.where(cells.labels == cells.labels[0], ill, well)).write("cells.csv")
     assert f"sensitivity ({ill})" in run("study cells.csv --recipe quick.toml")
 
 
-def test_missing_groups_are_pointed_out(run, cells, no_matplotlib):
+def test_missing_groups_are_pointed_out(run, cells, no_plotly):
     replace(cells, groups=None).write("cells.csv")
     printed = run("study cells.csv --recipe quick.toml --folds 3")
     assert "give --group-column" in printed
@@ -62,24 +63,24 @@ def test_missing_groups_are_pointed_out(run, cells, no_matplotlib):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_a_note_comes_once_and_names_the_row_of_the_input(run, cells, no_matplotlib, jobs):
+def test_a_note_comes_once_and_names_the_spectrum(run, cells, no_plotly, jobs):
     cells.X[29, 10:30] = np.nan
     cells.write("cells.csv")
     Path("fill.toml").write_text('[[steps]]\nname = "GapFiller"', encoding="utf-8")
     printed = run(f"study cells.csv --recipe fill.toml --jobs {jobs}")
     (note,) = (line for line in printed.splitlines() if "Gaps" in line)
-    assert "row 29:" in note
+    assert "<b>29:" in note
 
 
 def test_amounts_give_a_calibration(run, page):
-    pytest.importorskip("matplotlib")
+    pytest.importorskip("plotly")
     rng = np.random.default_rng(0)
     y, compounds = np.linspace(0.1, 0.9, 18), rng.uniform(size=(2, 64))
     X = np.c_[y, 1 - y] @ compounds + rng.normal(0, 0.002, (18, 64))
     rp.Spectra(X, np.arange(400, 464), labels=y).write("mixtures.csv")
     assert "RMSECV" in run("study mixtures.csv --recipe quick.toml --folds 3 -o held-out.csv")
     assert abs(pd.read_csv("held-out.csv")["y_pred"] - y).max() < 0.03
-    assert page("ramanprep-study.html").n_pictures == 7
+    assert page("ramanprep-study.html").n_figures == 7
 
 
 @pytest.mark.parametrize(
@@ -87,7 +88,7 @@ def test_amounts_give_a_calibration(run, page):
     [
         (None, "", "no labels"),
         (["a"] * 30, "", "only one class"),
-        (["a", "b"] * 14 + ["", "a"], "", "no label in row 28"),
+        (["a", "b"] * 14 + ["", "a"], "", "no label for <b>28"),
         (["a", "b"] * 15, "--task calibrate", "holds text"),
         (["a", "b"] * 15, "--folds 7", "only 6"),
         (["a", "b"] * 15, "-o cells.csv", "is an input"),
@@ -98,18 +99,18 @@ def test_refusals(refused, cells, labels, flags, message):
     assert message in refused(f"study cells.csv {flags}")
 
 
-def test_the_demo_needs_no_extra(run, page, no_matplotlib):
+def test_the_demo_needs_no_extra(run, page, no_plotly):
     printed = run("demo")
     for rate in ("sensitivity", "specificity"):
         line = next(line for line in printed.splitlines() if line.startswith(rate))
-        assert float(line.split()[-1].rstrip("%")) >= 85
+        assert float(line.split()[-4].rstrip("%")) >= 85
     report = page("ramanprep-demo.html")
-    assert report.n_pictures == 0
-    assert "ramanprep[plot]" in printed
-    assert "ramanprep[plot]" in report.text
+    assert report.n_figures == 0
+    assert "pip install plotly" in printed
+    assert "pip install plotly" in report.text
 
 
-def test_the_demo_succeeds_where_it_cannot_write(run, monkeypatch, no_matplotlib):
-    monkeypatch.setattr("ramanprep.cli._demo.N_SPECTRA", 30)
+def test_the_demo_succeeds_where_it_cannot_write(run, monkeypatch, no_plotly):
+    monkeypatch.setattr("ramanprep.workflows.demo.N_SPECTRA", 30)
     Path("ramanprep-demo.html").mkdir()
     assert "cannot be written here" in run("demo")

@@ -35,7 +35,7 @@ def test_matplotlib_is_not_imported_until_needed():
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
-    with pytest.raises(ImportError, match=r"ramanprep\[plot\]"):
+    with pytest.raises(ImportError, match=r"pip install matplotlib"):
         rp.plot.spectra(DATA.X)
 
 

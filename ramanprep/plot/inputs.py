@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ramanprep._core.pipelines import flatten, is_passthrough
 from ramanprep._core.types import Array
 from ramanprep._core.validation import as_spectra, check_number
 from ramanprep._core.wavenumbers import resolve_axis
 from ramanprep.io import Spectra
-from ramanprep.study._steps import flatten, is_passthrough
 
 
 def as_data(X: Any, wavenumbers: Any, fitted: Any = None) -> Spectra:

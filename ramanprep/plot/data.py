@@ -9,9 +9,9 @@ from ramanprep._core.blocks import sample_indices
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
 from ramanprep.io import Spectra
-from ramanprep.plot import _style
-from ramanprep.plot._inputs import as_data
-from ramanprep.plot._style import Axes
+from ramanprep.plot import style
+from ramanprep.plot.inputs import as_data
+from ramanprep.plot.style import Axes
 
 MAX_CLASSES = 30
 MAX_NUMBERED_CLASSES = 10
@@ -64,11 +64,11 @@ def spectra(
     check_number("max_lines", max_lines, at_least=0, integer=True)
     data = as_data(X, wavenumbers)
     y = data.labels if y is None else check_labels(y, len(data))
-    ax = _style.resolve_axes(ax)
-    _style.label_spectrum(ax, data.unit)
+    ax = style.resolve_axes(ax)
+    style.label_spectrum(ax, data.unit)
     shown = sample_indices(len(data), max_lines)
     if len(data) == 1:
-        ax.plot(data.axis, data.X[0], color=_style.BLUE, linewidth=0.9)
+        ax.plot(data.axis, data.X[0], color=style.BLUE, linewidth=0.9)
     elif y is not None and is_quantity(y):
         _draw_by_value(ax, data, y, shown)
     else:
@@ -76,13 +76,13 @@ def spectra(
         if not 0 < len(classes) <= MAX_CLASSES:
             classes = {"mean": np.arange(len(data))}
         means = []
-        for rows, colour in zip(classes.values(), _style.colours(len(classes)), strict=True):
+        for rows, colour in zip(classes.values(), style.colours(len(classes)), strict=True):
             faint = data.X[np.intersect1d(rows, shown)]
             if len(faint):
                 alpha = float(np.clip(8 / len(shown), 0.25, 0.5))
                 ax.plot(data.axis, faint.T, color=colour, linewidth=0.5, alpha=alpha, zorder=1)
             means += ax.plot(data.axis, mean_spectrum(data.X[rows]), color=colour, linewidth=1.2)
-        _style.legend(ax, means, [f"{label} (n={len(rows)})" for label, rows in classes.items()])
+        style.legend(ax, means, [f"{label} (n={len(rows)})" for label, rows in classes.items()])
     return ax
 
 
@@ -96,24 +96,31 @@ def _draw_by_value(ax: Axes, data: Spectra, y: Array, shown: Array) -> None:
     ax.figure.colorbar(scale, ax=ax, label="Measured value", pad=0.02)
 
 
-def _edges(coordinates: Array) -> Array:
-    """The borders of the lines of a map, from the positions in each; some may be unmeasured."""
+def _centres(coordinates: Array) -> Array:
+    """The places of the lines of a map, from the positions in each; some may be unmeasured."""
     centres = mean_spectrum(coordinates)
     known = np.flatnonzero(np.isfinite(centres))
-    centres = np.interp(np.arange(len(centres)), known, centres[known])
-    padded = np.pad(centres, 1, mode="reflect", reflect_type="odd")
-    return (padded[1:] + padded[:-1]) / 2
+    return np.interp(np.arange(len(centres)), known, centres[known])
 
 
-def _stage_grid(data: Spectra, image: Array) -> tuple[Array, list[Array], list[str]] | None:
-    """The image with the first moving stage axis across, its borders and the axes' names."""
+def _on_stage(data: Spectra, image: Array) -> tuple[Array, Array, Array, list[str]] | None:
     if data.positions is None or data.map_fast_axis is None or min(image.shape) < 2:
         return None
     moving = np.flatnonzero(np.ptp(data.positions, axis=0) > 0)[:2]
     across, down = (data.to_image(data.positions[:, axis]) for axis in moving)
     if data.map_fast_axis != "xyz"[moving[0]]:
         image, across, down = image.T, across.T, down.T
-    return image, [_edges(across), _edges(down.T)], [f"Stage {'xyz'[axis]}" for axis in moving]
+    return image, _centres(across), _centres(down.T), [f"Stage {'xyz'[i]} (µm)" for i in moving]
+
+
+def lay_out_map(data: Spectra, values: Array) -> tuple[Array, Array, Array, list[str]]:
+    """The image of one value per spectrum, its pixel centres across and down, and their titles.
+
+    It is on the stage's coordinates where they are known, with the first moving axis across.
+    """
+    image = data.to_image(values)
+    lines, points = map(np.arange, image.shape)
+    return _on_stage(data, image) or (image, points, lines, ["Point", "Line"])
 
 
 def band_map(
@@ -146,12 +153,12 @@ def band_map(
     finite = image[np.isfinite(image)]
     low, high = np.percentile(finite, [0.5, 99.5]) if len(finite) else (0, 1)
     limits: dict[str, Any] = {"vmin": low, "vmax": high} if low < high else {}
-    ax = _style.resolve_axes(ax, _style.SQUARE)
+    ax = style.resolve_axes(ax, style.SQUARE)
     drawn: Any
-    if grid := _stage_grid(data, image):
-        image, (across, down), names = grid
-        drawn = ax.pcolormesh(across, down, image, **limits)
-        ax.set_ylim(down.max(), down.min())  # downwards, as in the microscope's picture
+    if grid := _on_stage(data, image):
+        image, across, down, names = grid
+        drawn = ax.pcolormesh(across, down, image, shading="nearest", **limits)
+        ax.yaxis.set_inverted(True)  # downwards, as in the microscope's picture
         ax.ticklabel_format(useOffset=False)
         proportion = np.ptp(across) / np.ptp(down)
     else:

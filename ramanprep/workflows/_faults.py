@@ -1,0 +1,119 @@
+"""What looks wrong in cleaned spectra. It is noted by name and place, and nothing is dropped."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ramanprep._core import unusable
+from ramanprep._core.types import Array, Mask
+from ramanprep._core.unusable import Kind
+from ramanprep.axis import GapFiller
+from ramanprep.io import Spectra
+from ramanprep.report.wording import listing, name_spectra
+from ramanprep.workflows._steps import Change
+
+OF_THE_INSTRUMENT = (Kind.LASER_LINE, Kind.FILTER_EDGE)
+
+
+class Fault(NamedTuple):
+    """A few words on what is wrong with some `rows`, and the note that tells the user, if any."""
+
+    remark: str
+    rows: Array
+    note: str = ""
+
+
+def nearest_channels(axis: Array, places: Array) -> Array:
+    order = np.argsort(axis, kind="stable")
+    return order[np.rint(np.interp(places, axis[order], np.arange(len(axis)))).astype(int)]
+
+
+def _name(spectra: Spectra, rows: Array) -> str:
+    return "all the spectra" if 1 < len(rows) == len(spectra) else name_spectra(spectra, rows)
+
+
+def _places(channels: Mask, spectra: Spectra) -> str:
+    axis = spectra.axis if spectra.unit == "cm-1" else None
+    return listing(one.place for one in unusable.describe(channels.astype(np.uint8), axis))
+
+
+def _kinds(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> Array:
+    """The `Kind` of each raw value, but for what was cropped away or removed as a spike."""
+    kinds = unusable.find_unusable(raw.X, raw.axis if raw.unit == "cm-1" else None)
+    if raw.unit == cleaned.unit:
+        kinds[:, (raw.axis < cleaned.axis.min()) | (raw.axis > cleaned.axis.max())] = Kind.USABLE
+    for spikes in filter(None, (change.spikes for change in changes)):
+        kinds[spikes.rows, nearest_channels(raw.axis, spikes.places)] = Kind.USABLE
+    return kinds
+
+
+def _unusable(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> Iterator[Fault]:
+    kinds = _kinds(raw, cleaned, changes)
+    rebuilt = any(
+        isinstance(change.step, GapFiller) and change.step.saturation is not None
+        for change in changes
+    )
+    for kind in list(Kind)[1:]:
+        found = kinds == kind
+        if not len(rows := np.flatnonzero(found.any(axis=1))):
+            continue
+        where = f"at {_places(found.any(axis=0), raw)} in {_name(raw, rows)}"
+        if kind != Kind.SATURATED:
+            note = (
+                f"Found {kind.words} {where}. These channels are kept, but hold no usable signal; "
+                "give crop= to cut them off."
+            )
+        elif rebuilt:  # of which GapFiller warns
+            note = ""
+        else:  # a rebuilt top would look like a measured one
+            note = (
+                f"The detector seems saturated {where}, so bands there are too low. They are not "
+                'rebuilt, unless a recipe gives GapFiller saturation = "auto".'
+            )
+        shared = kind in OF_THE_INSTRUMENT or (kind != Kind.SATURATED and len(rows) == len(raw))
+        yield Fault(kind.words, rows[:0] if shared else rows, note)
+
+
+def _axis_holes(spectra: Spectra) -> Iterator[Fault]:
+    if len(holes := unusable.axis_holes(spectra.axis)):
+        jumps = listing(f"{spectra.axis[i]:.5g} to {spectra.axis[i + 1]:.5g}" for i in holes)
+        yield Fault("", holes[:0], f"The axis has no channels from {jumps} {spectra.unit}.")
+
+
+def _empty(raw: Spectra) -> Iterator[Fault]:
+    missing = ~np.isfinite(raw.X)
+    yield Fault("missing values", np.flatnonzero(missing.any(axis=1)))
+    if len(rows := np.flatnonzero((raw.X[:, :1] == raw.X).all(axis=1))):
+        yield Fault("no signal", rows, f"There is no signal in {_name(raw, rows)}.")
+
+
+def _doubtful_spikes(raw: Spectra, changes: list[Change]) -> Iterator[Fault]:
+    for change in changes:
+        if change.spikes is not None and change.step.fallback_:
+            places = np.unique(change.spikes.places[change.spikes.starts])
+            note = (
+                f"Spikes were removed near {listing(f'{place:.5g}' for place in places)} "
+                f"{raw.unit} in {_name(raw, np.unique(change.spikes.rows))}. Check that none was "
+                "a very sharp band; in a recipe, protect = [low, high] keeps a range."
+            )
+            yield Fault("", places[:0].astype(int), note)
+
+
+def find_faults(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> list[Fault]:
+    """Look over the spectra, and over what the steps made of them."""
+    return [
+        *_empty(raw),
+        *_unusable(raw, cleaned, changes),
+        *_axis_holes(raw),
+        *_doubtful_spikes(raw, changes),
+    ]
+
+
+def remarks_by_row(faults: list[Fault]) -> dict[int, str]:
+    """What is wrong with each spectrum that has a fault."""
+    remarks: dict[int, list[str]] = {}
+    for fault in faults:
+        for row in fault.rows.tolist():
+            remarks.setdefault(row, []).append(fault.remark)
+    return {row: "; ".join(texts) for row, texts in remarks.items()}
