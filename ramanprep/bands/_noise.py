@@ -7,6 +7,8 @@ from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array
 
 LAGS = (1, 2, 3, 4, 6, 8, 12, 16)
+LONGEST_CORRELATION = 12.0  # cm-1: what is smooth over more than a usual band is signal
+QUIET_SHARE = 0.4  # of the channels are taken to lie away from sharp bands
 LEVEL_SLOPE = 0.25  # of log noise against log lag: below it, the lag has outrun the correlation
 SIGNAL_SLOPE = 1.0  # differences that always grow faster than this come from bands
 LOCAL_CHANNELS = 120  # independent ones, which fix the noise to about 12%
@@ -20,10 +22,11 @@ def _deviations(y: Array, lag: int) -> Array:
     return np.abs(y) * (MAD_TO_SIGMA / np.sqrt(70.0))
 
 
-def correlation_length(y: Array) -> int:
-    """The distance in channels from which on the noise of two channels is independent."""
+def correlation_length(y: Array, step: float) -> int:
+    """The distance in channels, `step` cm-1 apart, from which on their noise is independent."""
     lags = np.array([lag for lag in LAGS if 16 * lag <= len(y)])
-    levels = np.array([np.median(_deviations(y, lag)) for lag in lags])
+    lags = lags[: 1 + np.count_nonzero(lags <= max(2, LONGEST_CORRELATION / step))]
+    levels = np.array([np.quantile(_deviations(y, lag), QUIET_SHARE) for lag in lags])
     if len(lags) < 2 or not levels.all():
         return 1
     slopes = np.diff(np.log(levels)) / np.diff(np.log(lags))

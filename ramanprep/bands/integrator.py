@@ -194,7 +194,10 @@ class BandIntegrator(FeatureTransformer):
 
     def _transform(self, X: Array) -> Array:
         x, channels = ascending_channels(self.wavenumbers_, X.shape[1])
-        plans = [_weights(x, channels, *ends, self._end_width(*ends)) for ends in self.ranges_]
+        plans = [
+            _weights(x, channels, low, high, self._end_width(low, high))
+            for low, high in self.ranges_
+        ]
         measures = self._measures()
 
         def measure_block(block: Array, out: Array) -> None:

@@ -20,6 +20,7 @@ DYNAMIC_RANGE = 1e3  # smaller peaks than this, against the tallest, are taken f
 WIDEST_PEAK = 450.0  # cm-1, as the O-H stretch of water; anything wider is background
 BACKGROUND_REACH = 6.0  # widths on either side, where a Lorentzian has fallen below 1%
 PRECISE_ENOUGH = 100.0  # signal to noise beyond which a peak is not smoothed for measuring
+MOST_WIDENINGS = 8
 FEWEST_CHANNELS = 8
 
 
@@ -101,7 +102,7 @@ def _peaks_of_stretch(x: Array, y: Array) -> list[Peak]:
 
     if len(y) < FEWEST_CHANNELS:
         return []
-    lag = correlation_length(y)
+    lag = correlation_length(y, channel_step(x))
     noise = local_noise(y, lag)
     widest = WIDEST_PEAK / channel_step(x)
     level = y - _broad_background(y, int(min(widest / 2, len(y) - 1)) + 1)
@@ -112,13 +113,13 @@ def _peaks_of_stretch(x: Array, y: Array) -> list[Peak]:
         smooth = ndimage.gaussian_filter1d(level, scale)
         least = LEAST_PROMINENCE * noise * _noise_left(scale, lag)
         tops, found = signal.find_peaks(smooth, prominence=least, width=0)
-        for i in np.argsort(found["prominences"]):
+        for i in np.argsort(-found["prominences"]):
             # The top of a peak on a hump has the prominence and the width of the hump.
             half = _half_width_of_tip(smooth, tops[i], least[tops[i]])
             if _holds_a_peak(x, tops[i], half, peaks):
                 continue
             peak = _measure(x, y, tops[i], 2 * half, scale, noise[tops[i]])
-            if peak and peak.fwhm < WIDEST_PEAK and not _holds_a_peak(x, tops[i], 1, peaks):
+            if peak and peak.fwhm < WIDEST_PEAK and not any(_coincide(peak, p) for p in peaks):
                 peaks.append(peak)
     return peaks
 
@@ -144,12 +145,14 @@ def _half_width_of_tip(curve: Array, top: int, depth: float) -> float:
 
 
 def _holds_a_peak(x: Array, top: int, half: float, peaks: list[Peak]) -> bool:
-    """Whether a known peak lies within `half` channels of `top`, or has `top` near its own."""
+    """Whether a known peak lies within `half` channels of `top`."""
     low, high = np.interp([top - half, top + half], np.arange(len(x)), x)
-    return any(
-        low <= peak.position <= high or abs(peak.position - x[top]) < peak.fwhm / 4
-        for peak in peaks
-    )
+    return any(low <= peak.position <= high for peak in peaks)
+
+
+def _coincide(first: Peak, second: Peak) -> bool:
+    """Whether two maxima are ripples on the top of one band."""
+    return abs(first.position - second.position) < min(first.fwhm, second.fwhm) / 3
 
 
 def _lower_hull(x: Array, y: Array) -> Array:
@@ -181,34 +184,39 @@ def _flank(curve: Array, noise: float) -> tuple[float, bool]:
     return stop - (half - curve[stop]) / (curve[stop - 1] - curve[stop]), True
 
 
-def _measure(x: Array, y: Array, top: int, width: float, scale: float, noise: float) -> Peak | None:
-    """Measure a peak above the rubber band of its surroundings, which grow with its width."""
-    for _ in range(8):
+def _measure(x: Array, y: Array, top: int, tip: float, scale: float, noise: float) -> Peak | None:
+    """Measure a peak above the rubber band of its surroundings, which grow with its width.
+
+    It was found at channel `top` after smoothing by `scale`, with a tip `tip` channels wide.
+    """
+    peak, width = None, tip
+    for _ in range(MOST_WIDENINGS):
         reach = int(BACKGROUND_REACH * width) + 2
         start, stop = max(0, top - reach), min(len(y), top + reach + 1)
-        near_x, near_y = x[start:stop], y[start:stop]
-        above = near_y - _lower_hull(
-            near_x, ndimage.gaussian_filter1d(near_y, max(width / 3, scale), mode="nearest")
-        )
+        near = y[start:stop]
+        calm = ndimage.gaussian_filter1d(near, max(width / 4, scale), mode="nearest")
+        above = near - _lower_hull(x[start:stop], calm)
         snr = max(above[top - start] / noise, 1.0)
         smoothing = min(max(width / 5, scale / 2), (PRECISE_ENOUGH / snr) ** 2 / 4)
         curve = _smooth_keeping_height(above, smoothing)
         summit = _climb(curve, top - start)
-        if summit in (0, len(curve) - 1) or curve[summit] <= 0:
-            return None
+        merged = abs(start + summit - top) > max(tip, 2)  # with a taller neighbour
+        if merged or summit in (0, len(curve) - 1) or curve[summit] <= 0:
+            break
         left_over = noise * _noise_left(max(smoothing, 0.1), 1)
         flanks = [_flank(side, left_over) for side in (curve[summit::-1], curve[summit:])]
         free = [distance for distance, reached in flanks if reached]
         # A flank that runs into a neighbour mirrors the other one.
         earlier, width = width, 2 * np.mean(free or [distance for distance, _ in flanks])
+        before, centre, after = curve[summit - 1 : summit + 2]
+        offset = (after - before) / (2 * (2 * centre - before - after) or 1)
+        height = centre + (after - before) * offset / 4
+        places = start + summit + offset + np.array([-0.5, 0, 0.5])
+        low, position, high = np.interp(places, np.arange(len(x)), x)
+        peak = Peak(position, height, width * (high - low), height / noise)
         if width < 1.1 * earlier:
             break
-    before, centre, after = curve[summit - 1 : summit + 2]
-    offset = (after - before) / (2 * (2 * centre - before - after) or 1)
-    height = centre + (after - before) * offset / 4
-    places = start + summit + offset + np.array([-0.5, 0, 0.5])
-    low, position, high = np.interp(places, np.arange(len(x)), x)
-    return Peak(position, height, width * (high - low), height / noise)
+    return peak
 
 
 def _climb(curve: Array, start: int) -> int:

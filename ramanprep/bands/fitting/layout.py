@@ -57,7 +57,9 @@ def visible_peaks(x: Array, typical: Array, sample: Array) -> tuple[list[Band], 
         return [], []
     # Three spectra of middling strength; dark ones may be blank.
     rows = sample[np.argsort(sample.std(axis=1))[len(sample) // 2 :][:3]]
-    noise = np.min([local_noise(row, correlation_length(row)) for row in rows], axis=0)
+    noise = np.min(
+        [local_noise(row, correlation_length(row, channel_step(x))) for row in rows], axis=0
+    )
     real = widths > SPIKE_WIDTH * np.interp(positions, x, np.gradient(x))
     strong = heights >= LEAST_SNR * np.interp(positions, x, noise)
     peaks = np.array([Band(*pair) for pair in zip(positions, widths, strict=True)])

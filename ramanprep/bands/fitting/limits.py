@@ -38,7 +38,7 @@ def resolve_bounds(bounds: Any, names: list[str], shapes: Array) -> Array:
     for key in sorted(bounds, key=len):  # those for one band come last, and win
         for band, index in places[key]:
             possible = [(-np.inf, np.inf), (0, np.inf), (np.finfo(float).eps, np.inf)]
-            least, most = (*possible, np.round(SHAPES[shapes[band]].limits))[index]
+            least, most = np.array([*possible, np.round(SHAPES[shapes[band]].limits)])[index]
             pair = _check_pair(key, bounds[key], index == FWHM)
             if (pair < least).any() or (pair > most).any():
                 raise ValueError(

@@ -82,7 +82,7 @@ class PeakFit:
 
     def to_frame(self) -> pd.DataFrame:
         """One table: for each band its values, each followed by its error, then R² and status."""
-        columns = {}
+        columns: dict[str, pd.Series] = {}
         for band in self.status:
             for quantity in (*QUANTITIES, *dict.fromkeys(shape.form for shape in SHAPES)):
                 if (name := f"{band} {quantity}") in self.values:

@@ -92,7 +92,7 @@ def _weak(fits: Fits, settings: Settings) -> Mask:
 def _at_bound(fits: Fits, window: Window) -> Mask:
     """Bands whose position, height or width is that of a limit, and so not that of the data."""
     pinned = (fits.parameters == window.lower) | (fits.parameters == window.upper)
-    return per_band(pinned & (window.lower < window.upper))[..., :FORM].any(axis=-1)
+    return np.asarray(per_band(pinned & (window.lower < window.upper))[..., :FORM].any(axis=-1))
 
 
 def _start_at_maxima(Y: Array, window: Window) -> Array:
