@@ -34,7 +34,7 @@ from ramanprep.despike import (
 )
 from ramanprep.io import Spectra, read
 from ramanprep.large import fit_on_sample, transform_to_disk
-from ramanprep.models import PCALDA, PLSDA, PLSRegressor
+from ramanprep.models import PCALDA, PLSDA, OutlierDetector, PLSRegressor
 from ramanprep.scale import SpectrumNormalizer
 from ramanprep.simulate import CCD, make_raman_classification, make_raman_map, make_raman_regression
 from ramanprep.smooth import (
@@ -79,6 +79,7 @@ __all__ = [
     "MPLSBaseline",
     "MatchedSpectrumDespiker",
     "MorphologicalBaseline",
+    "OutlierDetector",
     "PCADespiker",
     "PLSRegressor",
     "PeakFitter",

@@ -3,7 +3,7 @@
 import inspect
 
 import pytest
-from sklearn.base import ClassifierMixin, TransformerMixin
+from sklearn.base import BaseEstimator, MetaEstimatorMixin, TransformerMixin
 from sklearn.utils import estimator_checks
 
 import ramanprep as rp
@@ -13,8 +13,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 ESTIMATORS = [
     member()
     for member in (getattr(rp, name) for name in rp.__all__)
-    if inspect.isclass(member) and issubclass(member, TransformerMixin | ClassifierMixin)
+    if inspect.isclass(member)
+    and issubclass(member, BaseEstimator)
+    and not issubclass(member, MetaEstimatorMixin)
 ]
+TRANSFORMERS = [one for one in ESTIMATORS if isinstance(one, TransformerMixin)]
 OUTPUT_CHECKS = [
     estimator_checks.check_dataframe_column_names_consistency,
     estimator_checks.check_get_feature_names_out_error,
@@ -32,6 +35,6 @@ def test_estimator_checks(estimator, check):
 
 
 @pytest.mark.parametrize("check", OUTPUT_CHECKS)
-@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+@pytest.mark.parametrize("estimator", TRANSFORMERS, ids=repr)
 def test_feature_names_and_set_output(estimator, check):
     check(type(estimator).__name__, estimator)
