@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.ndimage import gaussian_filter1d
 from sklearn.base import clone
 from sklearn.utils import get_tags
 
 import ramanprep as rp
 from ramanprep._core import blocks
-from ramanprep._core.base import SpectrumTransformer
+from ramanprep._core.base import SpectrumTransformer, learns_nothing
 from tests.axis.contract_cases import CASES as AXIS_CASES
 from tests.baseline.contract_cases import CASES as BASELINE_CASES
 from tests.despike.contract_cases import CASES as DESPIKE_CASES
@@ -60,6 +61,28 @@ def test_rows_are_treated_alone(estimator):
     order = np.random.default_rng(0).permutation(len(X))
     assert_same(estimator.transform(X[order]), whole[order])
     assert_same(np.vstack([estimator.transform(row[None]) for row in X]), whole)
+
+
+def test_a_step_that_claims_to_learn_nothing_ignores_its_training_rows(estimator):
+    if learns_nothing(estimator):
+        assert not depends_on_training_rows(estimator)
+
+
+def depends_on_training_rows(step):
+    """Whether other bands, noise, units or numbers of rows in `fit` change what `step` does."""
+    rng = np.random.default_rng(0)
+    broad = gaussian_filter1d(TRAIN[:25, ::-1], 8) * 1e3
+    narrow = np.tile(TRAIN[:, ::4], 4)
+    unlike = [broad + rng.normal(0, 300, broad.shape), narrow, rng.normal(size=TRAIN[:3].shape)]
+    expected = clone(step).fit(TRAIN).transform(NEW)
+    return not all(np.array_equal(clone(step).fit(X).transform(NEW), expected) for X in unlike)
+
+
+@pytest.mark.parametrize(
+    "learner", [rp.AirPLSBaseline(), rp.EMSCCorrector(), rp.WhittakerSmoother()], ids=class_name
+)
+def test_a_false_claim_to_learn_nothing_would_be_noticed(learner):
+    assert depends_on_training_rows(learner)
 
 
 def test_blocks_and_threads_change_nothing(estimator, monkeypatch):
@@ -161,6 +184,32 @@ def test_axis_travels_with_pandas_output(default, axis):
     assert_array_equal(result.index, frame.index)
     if class_name(default) != "Resampler":
         assert_array_equal(result.columns, axis)
+
+
+def test_axis_travels_with_polars_output(default):
+    pytest.importorskip("polars")
+    frame = pd.DataFrame(TRAIN, columns=AXIS)
+    expected = clone(default).set_output(transform="pandas").fit_transform(frame)
+    result = default.set_output(transform="polars").fit_transform(frame)
+    assert_array_equal(result.to_numpy(), expected)
+    assert_array_equal(rp.Cropper().fit(result).wavenumbers_, expected.columns)
+
+
+@pytest.mark.parametrize("text", [False, True])
+def test_a_repeated_wavenumber_is_taken_or_explained(default, text):
+    axis = AXIS.copy()
+    axis[[41, 301, 302]] = axis[[40, 300, 300]]
+    frame = pd.DataFrame(TRAIN, columns=axis.astype(str) if text else axis)
+    try:
+        expected = clone(default).set_params(wavenumbers=axis).fit_transform(TRAIN)
+    except ValueError:
+        with pytest.raises(ValueError, match=r"repeat.*Resampler"):
+            default.fit(frame)
+        return
+    result = default.set_output(transform="pandas").fit(frame).transform(frame)
+    assert_array_equal(default.wavenumbers_, axis)
+    assert_same(result, expected)
+    assert result.columns.is_unique  # or scikit-learn's own steps would refuse it
 
 
 def test_another_axis_is_refused(default):

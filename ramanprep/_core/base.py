@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ramanprep._core.labels import output_labels
 from ramanprep._core.lazy import apply_lazily
 from ramanprep._core.sources import is_chunked, is_dask, open_source
 from ramanprep._core.types import Array
@@ -20,13 +21,18 @@ Class = TypeVar("Class", bound=type)
 LAZY_METHODS = ("transform", "fit_transform", "baseline", "detect")
 
 
+def _may_have_feature_names(X: Any) -> bool:
+    """scikit-learn keeps only text labels, and its search for them would be a tenth of a refit."""
+    return hasattr(X, "columns") and getattr(X.columns, "dtype", np.dtype("O")).kind not in "fiu"
+
+
 def check_training_spectra(estimator: Any, X: Any, *, allow_nonfinite: bool = False) -> Array:
     """Validate the `X` of a `fit`; record its width, its labels and ``wavenumbers_``."""
     X, n_jobs = with_own_axis(X), getattr(estimator, "n_jobs", None)
     spectra = as_spectra(X, allow_nonfinite=allow_nonfinite, n_jobs=n_jobs)
-    if hasattr(X, "columns"):
+    if _may_have_feature_names(X):
         validate_data(estimator, X, skip_check_array=True)
-    else:  # scikit-learn's search for labels would be a tenth of a refit
+    else:
         estimator.n_features_in_ = spectra.shape[1]
         vars(estimator).pop("feature_names_in_", None)
     given = getattr(estimator, "wavenumbers", None)
@@ -40,7 +46,9 @@ def check_new_spectra(estimator: Any, X: Any, *, allow_nonfinite: bool = False) 
         check_is_fitted(estimator)
     X, n_jobs = with_own_axis(X), getattr(estimator, "n_jobs", None)
     if hasattr(X, "columns"):
-        validate_data(estimator, X, reset=False, skip_check_array=True)
+        named = _may_have_feature_names(X) or hasattr(estimator, "feature_names_in_")
+        if named or X.shape[1] != estimator.n_features_in_:
+            validate_data(estimator, X, reset=False, skip_check_array=True)
         refuse_other_axis(estimator.wavenumbers_, X)
         return as_spectra(X, allow_nonfinite=allow_nonfinite, n_jobs=n_jobs)
     spectra = as_spectra(X, allow_nonfinite=allow_nonfinite, n_jobs=n_jobs)
@@ -62,14 +70,22 @@ def _taking_any_array(method: Callable[..., Any]) -> Callable[..., Any]:
     return dispatch
 
 
-def _lazy_for_dask(cls: Class) -> Class:
+def _giving_usable_labels(method: Callable[..., Array]) -> Callable[..., Array]:
+    @wraps(method)
+    def relabel(self: Any, input_features: Any = None) -> Array:
+        return output_labels(self, method(self, input_features))
+
+    return relabel
+
+
+def lazy_for_dask(cls: Class) -> Class:
     """Wrap the `LAZY_METHODS` outside scikit-learn's pandas output, which would compute them."""
     for name in vars(cls).keys() & LAZY_METHODS:
         setattr(cls, name, _taking_any_array(vars(cls)[name]))
     return cls
 
 
-@_lazy_for_dask
+@lazy_for_dask
 class SpectrumTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """Base of all transformers.
 
@@ -88,7 +104,9 @@ class SpectrumTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator)
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        _lazy_for_dask(cls)
+        lazy_for_dask(cls)
+        for name in vars(cls).keys() & {"get_feature_names_out"}:
+            setattr(cls, name, _giving_usable_labels(vars(cls)[name]))
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Check the parameters and learn from `X`, of shape (n_spectra, n_channels).
@@ -119,7 +137,7 @@ class SpectrumTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator)
         names = super().get_feature_names_out(input_features)
         if self.wavenumbers_ is None or hasattr(self, "feature_names_in_"):
             return names
-        return np.array(self.wavenumbers_)
+        return output_labels(self, self.wavenumbers_)
 
     def _fit(self, X: Array) -> None:
         raise NotImplementedError

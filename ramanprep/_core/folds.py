@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.model_selection import GroupKFold, StratifiedGroupKFold, check_cv
+from sklearn.utils import get_tags
+from sklearn.utils.multiclass import type_of_target
 
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
@@ -46,6 +48,21 @@ def take(data: Any, rows: Array) -> Any:
     return data.iloc[rows] if isinstance(data, pd.DataFrame | pd.Series) else data[rows]
 
 
+def is_pairwise(estimator: Any) -> bool:
+    """Whether `estimator` takes a precomputed kernel, with a column for each training row."""
+    return hasattr(estimator, "__sklearn_tags__") and get_tags(estimator).input_tags.pairwise
+
+
+def split_rows(X: Any, fold: Fold, pairwise: bool = False) -> tuple[Any, Any]:
+    """Copy the training rows and the test rows. A kernel keeps only its training columns."""
+    train = fold.train
+    if pairwise:
+        if X.shape != (fold.n_rows, fold.n_rows):
+            raise ValueError(f"A precomputed kernel must be square, but X has the shape {X.shape}.")
+        X = (np.asarray(X) if hasattr(X, "columns") else X)[:, train]
+    return take(X, train), take(X, fold.test)
+
+
 def own_copy(X: Any) -> Any:
     """Copy rows that are needed again, which a step with copy=False would alter."""
     if isinstance(X, np.ndarray):
@@ -77,7 +94,8 @@ def _splitter(cv: Any, y: Any, groups: Array | None, classify: bool) -> Any:
     n_groups = len(pd.unique(groups))
     n_folds = min(DEFAULT_N_FOLDS, n_groups) if cv is None else int(cv)
     check_number("cv, a number of folds of whole groups,", n_folds, at_least=2, at_most=n_groups)
-    return StratifiedGroupKFold(n_folds) if classify else GroupKFold(n_folds)
+    one_label_each = classify and y is not None and type_of_target(y) in ("binary", "multiclass")
+    return StratifiedGroupKFold(n_folds) if one_label_each else GroupKFold(n_folds)
 
 
 def _checked_fold(train: Any, test: Any, n_rows: int) -> Fold:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator
 from contextlib import nullcontext
 from copy import copy
-from functools import cache
+from functools import cache, partial
 from inspect import signature
 from typing import Any
 
@@ -12,8 +12,10 @@ from sklearn import config_context
 from sklearn.base import is_classifier
 from sklearn.pipeline import Pipeline
 
-from ramanprep._core.folds import make_folds, warn_of_split_groups
+from ramanprep._core.folds import make_folds, own_copy, warn_of_split_groups
+from ramanprep._core.labels import axis_from_labels
 from ramanprep._core.types import Array
+from ramanprep._core.wavenumbers import UnknownAxisError
 
 
 def _comes_apart(estimator: Any) -> bool:
@@ -60,17 +62,51 @@ def fit_with_groups(
     A part whose `fit` takes ``groups`` gets them, and any other with a ``cv`` parameter is given
     grouped folds in its place, so `estimator` must be a clone. `params` take precedence.
     """
-    if groups is None:
-        return getattr(estimator, method)(X, y, **params)
-    _group_inner_folds(estimator, X, y, groups)
-    by_name = dict.fromkeys(_group_parameters(estimator), groups)
+    if groups is not None:
+        _group_inner_folds(estimator, X, y, groups)
+    return fit_passing_groups(estimator, X, y, groups, method, **params)
+
+
+def fit_passing_groups(
+    estimator: Any, X: Any, y: Any, groups: Array | None, method: str = "fit", /, **params: Any
+) -> Any:
+    """Like `fit_with_groups`, but without touching the ``cv`` of any part.
+
+    If a later step of a pipeline cannot do without the axis that labels `X`, the steps before it
+    are set to pass their labels on.
+    """
+    by_name = {} if groups is None else dict.fromkeys(_group_parameters(estimator), groups)
+    fit = partial(getattr(estimator, method), **(by_name | params))
     # scikit-learn's metadata routing, if it is on, refuses names such as "step__groups".
     with config_context(enable_metadata_routing=False) if by_name else nullcontext():
-        return getattr(estimator, method)(X, y, **(by_name | params))
+        if can_pass_axis_on(estimator, X):
+            try:
+                return fit(own_copy(X), y)
+            except UnknownAxisError:
+                pass_axis_on(estimator)
+        return fit(X, y)
+
+
+def can_pass_axis_on(estimator: Any, X: Any) -> bool:
+    """Whether `estimator` is a pipeline, and `X` is labelled with an axis."""
+    return isinstance(estimator, Pipeline) and axis_from_labels(X) is not None
+
+
+def pass_axis_on(pipeline: Pipeline) -> Pipeline:
+    """Make every step of `pipeline` label its output, so that the axis reaches the next."""
+    for _, step in flatten(pipeline)[:-1]:
+        if hasattr(step, "set_output"):
+            step.set_output(transform="pandas")
+    return pipeline
+
+
+def _takes_groups(estimator: Any) -> bool:
+    kind: Any = type(estimator)
+    return _class_takes_groups(kind)
 
 
 @cache
-def _takes_groups(kind: type) -> bool:
+def _class_takes_groups(kind: Any) -> bool:
     return hasattr(kind, "fit") and "groups" in signature(kind.fit).parameters
 
 
@@ -81,7 +117,7 @@ def _wrapped_regressor(estimator: Any) -> Any:
 
 def _group_parameters(estimator: Any) -> list[str]:
     """The names under which the `fit` of `estimator` passes groups to the parts that take them."""
-    if _takes_groups(type(estimator)):
+    if _takes_groups(estimator):
         return ["groups"]
     if isinstance(estimator, Pipeline):
         return [f"{name}__{to}" for name, step in estimator.steps for to in _group_parameters(step)]
@@ -97,7 +133,7 @@ def _group_parameters(estimator: Any) -> list[str]:
 
 
 def _group_inner_folds(estimator: Any, X: Any, y: Any, groups: Array) -> None:
-    if _takes_groups(type(estimator)):
+    if _takes_groups(estimator):
         return
     if isinstance(estimator, Pipeline):
         for _, step in estimator.steps:

@@ -12,6 +12,7 @@ import pandas as pd
 from sklearn.utils import check_array
 
 from ramanprep._core.blocks import for_each_block
+from ramanprep._core.labels import axis_from_labels, labels_of_axis
 from ramanprep._core.types import Array
 
 _row_numbers: ContextVar[Array | None] = ContextVar("row_numbers", default=None)
@@ -28,10 +29,16 @@ def numbering_rows(numbers: Array) -> Iterator[None]:
 
 
 def with_own_axis(X: Any) -> Any:
-    """Turn a ``Spectra`` into a DataFrame labelled with its wavenumbers; leave all else alone."""
-    if not (hasattr(type(X), "to_raman_shift") and X.unit == "cm-1"):
-        return X
-    return pd.DataFrame(X.X, index=X.names, columns=X.axis, copy=False)
+    """Turn a ``Spectra`` into a DataFrame labelled with its wavenumbers.
+
+    A DataFrame that repeats a label gets distinct ones. All else is left alone.
+    """
+    if hasattr(type(X), "to_raman_shift") and X.unit == "cm-1":
+        return pd.DataFrame(X.X, index=X.names, columns=labels_of_axis(X.axis), copy=False)
+    if isinstance(X, pd.DataFrame) and not X.columns.is_unique:
+        axis = axis_from_labels(X)
+        return X.set_axis(range(X.shape[1]) if axis is None else labels_of_axis(axis), axis=1)
+    return X
 
 
 def own_groups(X: Any, groups: Any) -> Any:
@@ -47,7 +54,7 @@ def as_spectra(X: Any, *, allow_nonfinite: bool = False, n_jobs: int | None = No
     ready = type(array) in (np.ndarray, np.memmap) and array.dtype.kind in "fiu"
     if not (ready and array.ndim == 2 and array.size):
         array = check_array(
-            X,
+            with_own_axis(X) if isinstance(X, pd.DataFrame) else X,
             dtype=(np.float64, np.float32),
             ensure_all_finite=False,
             ensure_2d=False,

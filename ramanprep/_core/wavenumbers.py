@@ -4,25 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from ramanprep._core.labels import axis_from_labels as axis_from_labels
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_channel_values
 
 SAME_AXIS_TOLERANCE = 0.05  # of a channel: room for labels rounded in a text file
 
 
-def axis_from_labels(X: Any) -> Array | None:
-    """Return a DataFrame's column labels if they are numbers, or text that spells numbers."""
-    columns = getattr(X, "columns", None)
-    if columns is None:
-        return None
-    labels = np.asarray(columns)
-    try:
-        axis = labels.astype(np.float64)
-    except (TypeError, ValueError):
-        return None
-    # 0, 1, 2, ... is pandas' own numbering, which says nothing about the spectrometer.
-    numbered = labels.dtype.kind != "f" and np.array_equal(axis, np.arange(len(axis)))
-    return None if numbered or not np.isfinite(axis).all() else axis
+class UnknownAxisError(ValueError):
+    """An option is given in cm-1, but the wavenumbers of the channels are not known."""
 
 
 def resolve_axis(wavenumbers: Any, X: Any, n_channels: int) -> Array | None:
@@ -67,7 +57,7 @@ def same_axis(first: Array, second: Array) -> bool:
 def require_axis(axis: Array | None, option: str) -> Array:
     """Return the axis that `option`, given in cm-1, needs."""
     if axis is None:
-        raise ValueError(
+        raise UnknownAxisError(
             f"{option} is in cm-1, but the wavenumber axis is unknown. Pass wavenumbers=, or give "
             "X as a DataFrame with the wavenumbers as column labels (in a Pipeline, also call "
             'set_output(transform="pandas") so that the labels reach this step).'

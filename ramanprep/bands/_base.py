@@ -7,13 +7,13 @@ import numpy as np
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 
-from ramanprep._core.base import _lazy_for_dask, check_new_spectra, check_training_spectra
+from ramanprep._core.base import check_new_spectra, check_training_spectra, lazy_for_dask
 from ramanprep._core.sources import is_chunked, open_source
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_n_jobs, numbering_rows
 
 
-@_lazy_for_dask
+@lazy_for_dask
 class FeatureTransformer(TransformerMixin, BaseEstimator):
     """Like ``SpectrumTransformer``, but the output is a table. `_fit` sets ``columns_``."""
 

@@ -135,7 +135,8 @@ def _fit_subsets(
         sound[:, k] &= np.linalg.norm(cross, axis=(1, 2)) > least_cross
         if not sound[:, k].any():
             break
-        loadings[:, k] = score @ X / units / squares[:, k, None]
+        covariance = score @ X - score.sum(axis=1, keepdims=True) * means
+        loadings[:, k] = covariance / units / squares[:, k, None]
         explained = _overlap(targets, score)
         y_loadings[:, k] = explained / squares[:, k, None] * y_units
         cross -= explained[:, :, None] * loadings[:, k, None]

@@ -67,6 +67,8 @@ class PLSRegressor(RegressorMixin, LinearSpectrumModel):
     (3, [0.25])
     """
 
+    coef_: Array
+
     def __init__(self, n_components: int | str = "auto", *, scale: bool = False) -> None:
         self.n_components = n_components
         self.scale = scale

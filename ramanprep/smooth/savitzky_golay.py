@@ -94,6 +94,9 @@ class SavitzkyGolaySmoother(SpectrumTransformer):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return True
+
     def _fit(self, X: Array) -> None:
         check_number("half_window", self.half_window, at_least=0, integer=True)
         check_number("order", self.order, at_least=0, integer=True)

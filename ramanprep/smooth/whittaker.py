@@ -93,6 +93,9 @@ class WhittakerSmoother(SpectrumTransformer):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return self.lam != "auto"
+
     def _fit(self, X: Array) -> None:
         check_number("lam", self.lam, at_least=0, at_most=MOST_LAM, also=["auto"])
         check_number("diff_order", self.diff_order, at_least=1, at_most=4, integer=True)

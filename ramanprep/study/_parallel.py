@@ -3,7 +3,7 @@
 import re
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import partial
@@ -47,6 +47,15 @@ def _condensed_warnings() -> Iterator[None]:
             warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
 
 
+def under_bar(
+    outcomes: Iterable[Outcome], total: int, label: str, progress: bool | None
+) -> Iterable[Outcome]:
+    """Show the progress of `outcomes`, unless that would draw over the bar of a caller."""
+    if progress is None and (_within_task.get() or parent_process() is not None):
+        progress = False
+    return track(outcomes, total, label, progress)
+
+
 def run_tasks(
     function: Callable[..., Outcome],
     tasks: Sequence[tuple[Any, ...]],
@@ -57,8 +66,6 @@ def run_tasks(
 ) -> list[Outcome]:
     """Return ``function(*task)`` for each task, in order, under a progress bar."""
     check_n_jobs(n_jobs)
-    if progress is None and (_within_task.get() or parent_process() is not None):
-        progress = False  # a nested run, or a worker, would draw over the bar of its caller
     try:
         parallel = Parallel(n_jobs, pre_dispatch=pre_dispatch, return_as="generator")
     except ValueError:  # a backend that hands over its results only at the end
@@ -68,4 +75,4 @@ def run_tasks(
     with _condensed_warnings() if outermost else nullcontext():
         # joblib's Dask backend would keep bare arrays on one worker, and lose them with it.
         outcomes = parallel(delayed(_run_task)(partial(function, *task)) for task in tasks)
-        return list(track(outcomes, len(tasks), label, progress))
+        return list(under_bar(outcomes, len(tasks), label, progress))

@@ -10,16 +10,23 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from ramanprep._core.base import SpectrumTransformer
-from ramanprep._core.folds import Fold, make_folds, own_copy, take
+from ramanprep._core.folds import Fold, is_pairwise, make_folds, own_copy, split_rows, take
 from ramanprep._core.pipelines import flatten, is_passthrough
 from ramanprep._core.seeds import as_generator
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_choice, check_number
 from ramanprep.study._parallel import run_tasks
+from ramanprep.study._sharing import run_head
 from ramanprep.study.design import Design, describe_groups, design_study
 from ramanprep.study.display import Printable
 from ramanprep.study.result import PRINTED
-from ramanprep.study.run import HeldOut, fit_and_predict, naming_fold, pool_folds
+from ramanprep.study.run import (
+    HeldOut,
+    fit_and_predict,
+    naming_fold,
+    pool_folds,
+    with_axis_if_needed,
+)
 
 # The first of each is the default.
 CLASSIFICATION_METRICS = ("balanced_accuracy", "accuracy", "auc")
@@ -94,8 +101,9 @@ def _run_fold(
 ) -> list[HeldOut]:
     preprocessing, rest = _split_off_preprocessing(estimator)
     train = fold.train
-    X_train, X_test, groups = take(X, train), take(X, fold.test), take(groups, train)
+    groups = take(groups, train)
     with naming_fold(fold):
+        X_train, X_test = split_rows(X, fold, is_pairwise(rest) and not preprocessing)
         for step in clone(preprocessing):
             X_train, X_test = step.fit_transform(X_train), step.transform(X_test)
         outcomes = (
@@ -175,11 +183,16 @@ def permutation_test(
     for one in designs:
         for fold in one.folds:
             labellings[fold.key].append(one.y)
-    tasks = [
-        (estimator, design.X, labellings[key], design.groups, design.classes, fold)
-        for key, fold in folds.items()
-    ]
-    done = run_tasks(_run_fold, tasks, n_jobs, "Permutations", progress)
+
+    def run(estimator: Any) -> list[list[HeldOut]]:
+        head = run_head(estimator, design)
+        tasks = [
+            (head.rest, head.design.X, labellings[key], design.groups, design.classes, fold)
+            for key, fold in folds.items()
+        ]
+        return run_tasks(_run_fold, tasks, n_jobs, "Permutations", progress)
+
+    done = with_axis_if_needed(run, estimator, design.X)
     outcomes = dict(zip(folds, map(iter, done), strict=True))
 
     scores = []

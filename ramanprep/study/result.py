@@ -209,9 +209,6 @@ class StudyResult(Printable):
                 )
         return overall
 
-    def _heading(self) -> str:
-        return self.heading
-
     @property
     def heading(self) -> str:
         """One line on how the study was made: its spectra, groups and folds."""

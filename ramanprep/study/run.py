@@ -1,16 +1,26 @@
 """A cross-validated study with all preprocessing inside the folds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.base import clone
 
-from ramanprep._core.folds import Fold, own_copy, take
-from ramanprep._core.pipelines import fit_with_groups
+from ramanprep._core.folds import Fold, is_pairwise, own_copy, split_rows, take
+from ramanprep._core.pipelines import (
+    can_pass_axis_on,
+    fit_with_groups,
+    flatten,
+    is_passthrough,
+    pass_axis_on,
+)
 from ramanprep._core.types import Array
-from ramanprep.study._parallel import run_tasks
+from ramanprep._core.validation import as_spectra, check_n_jobs
+from ramanprep._core.wavenumbers import UnknownAxisError
+from ramanprep.study._parallel import Outcome, run_tasks, under_bar
+from ramanprep.study._sharing import run_head, updated_models
 from ramanprep.study.design import Design, design_study
 from ramanprep.study.result import StudyResult
 
@@ -19,8 +29,8 @@ class HeldOut(NamedTuple):
     """What a fitted estimator says of the test rows of its fold."""
 
     predicted: Array
-    scores: Array | None  # a column per class of the whole study
-    score_name: str
+    scores: Array | None = None  # a column per class of the whole study
+    score_name: str = ""
     estimator: Any = None
 
 
@@ -30,22 +40,30 @@ def fit_and_predict(
     """Fit a copy of `estimator` on the training rows `X` and apply it to `X_test`."""
     model = clone(estimator)
     fit_with_groups(model, X, y, groups)
+    *preprocessing, last = (step for _, step in flatten(model))
+    for step in preprocessing:  # once, although both labels and scores are asked for
+        X_test = X_test if is_passthrough(step) else step.transform(X_test)
+    return _predict(last, X_test, y, classes)._replace(estimator=model)
+
+
+def _predict(model: Any, X_test: Any, y: Array, classes: Array | None) -> HeldOut:
+    """Apply a `model` that was fitted to the targets `y`."""
     predicted = np.asarray(model.predict(own_copy(X_test))).reshape(-1, *y.shape[1:])
     if classes is None:
-        return HeldOut(predicted, None, "", model)
+        return HeldOut(predicted)
     if hasattr(model, "predict_proba"):
         known, name, absent = np.asarray(model.predict_proba(X_test)), "proba", 0.0
     elif hasattr(model, "decision_function"):
         known, name, absent = np.asarray(model.decision_function(X_test)), "score", -np.inf
         known = known if known.ndim == 2 else np.c_[-known, known]
     else:
-        return HeldOut(predicted, None, "", model)
+        return HeldOut(predicted)
     trained = np.isin(classes, y)
     if known.shape[1] != trained.sum():  # one score per pair of classes
-        return HeldOut(predicted, None, "", model)
+        return HeldOut(predicted)
     scores = np.full((len(predicted), len(classes)), absent)
     scores[:, trained] = known
-    return HeldOut(predicted, scores, name, model)
+    return HeldOut(predicted, scores, name)
 
 
 @contextmanager
@@ -67,13 +85,15 @@ def _run_fold(
     y: Array,
     groups: Array | None,
     classes: Array | None,
+    pairwise: bool,
     fold: Fold,
     keep_estimator: bool,
 ) -> HeldOut:
     train = fold.train
     with naming_fold(fold):
+        X_train, X_test = split_rows(X, fold, pairwise)
         held_out = fit_and_predict(
-            estimator, take(X, train), y[train], take(groups, train), take(X, fold.test), classes
+            estimator, X_train, y[train], take(groups, train), X_test, classes
         )
     return held_out if keep_estimator else held_out._replace(estimator=None)
 
@@ -101,9 +121,55 @@ def run_design(
     keep_estimators: bool = False,
 ) -> StudyResult:
     """Run the folds of a checked design."""
-    data = design.X, design.y, design.groups, design.classes
-    tasks = [(estimator, *data, fold, keep_estimators) for fold in design.folds]
-    return pool_folds(design, run_tasks(_run_fold, tasks, n_jobs, label, progress))
+    check_n_jobs(n_jobs)
+    run = partial(
+        _run_folds,
+        design=design,
+        n_jobs=n_jobs,
+        label=label,
+        progress=progress,
+        keep_estimators=keep_estimators,
+    )
+    return pool_folds(design, with_axis_if_needed(run, estimator, design.X))
+
+
+def with_axis_if_needed(run: Callable[[Any], Outcome], estimator: Any, X: Any) -> Outcome:
+    """Call ``run(estimator)``; if a later step lacks the axis of `X`, pass it on and start anew."""
+    try:
+        return run(estimator)
+    except UnknownAxisError:
+        if not can_pass_axis_on(estimator, X):
+            raise
+    return run(pass_axis_on(clone(estimator)))
+
+
+def _run_folds(
+    estimator: Any,
+    design: Design,
+    n_jobs: int | None,
+    label: str,
+    progress: bool | None,
+    keep_estimators: bool,
+) -> list[HeldOut]:
+    head = run_head(estimator, design)
+    X, y, folds = head.design.X, design.y, design.folds
+    data = X, y, design.groups, design.classes, is_pairwise(estimator)
+    # An estimator that the user keeps has seen no held-out row, not even in its rounding errors.
+    models = None if keep_estimators else updated_models(head.rest, head.design)
+    if models is not None:
+        spectra = as_spectra(X)
+        outcomes = (
+            _run_fold(head.rest, *data, fold, False)
+            if model is None
+            else _predict(model, spectra[fold.test], y[fold.train], design.classes)
+            for model, fold in zip(models, folds, strict=True)
+        )
+        return list(under_bar(outcomes, len(folds), label, progress))
+    tasks = [(head.rest, *data, fold, keep_estimators) for fold in folds]
+    done = run_tasks(_run_fold, tasks, n_jobs, label, progress)
+    if keep_estimators:
+        return [one._replace(estimator=head.restored(one.estimator)) for one in done]
+    return done
 
 
 def run_study(
@@ -117,7 +183,7 @@ def run_study(
     return_estimator: bool = False,
     progress: bool | None = None,
 ) -> StudyResult:
-    """Cross-validate a classifier or a regressor, refitting all of its steps in every fold.
+    """Cross-validate a classifier or a regressor, learning everything anew in every fold.
 
     Parameters
     ----------
@@ -150,6 +216,13 @@ def run_study(
     -----
     On the same folds, the predictions are those of `sklearn.model_selection.cross_val_predict`.
     A splitter may also test a row several times or never; all its predictions are pooled.
+
+    Leading steps that learn nothing, such as a baseline with a fixed `lam`, are run once for all
+    folds. If only a `PLSDA`, a `PLSRegressor` or, in leave-one-out, a `PCALDA` of a given size
+    follows them, the folds' models come from exact updates instead of separate fits.
+
+    If a later step needs the axis that `X` carries, the steps before it pass it on, as they do
+    after ``set_output(transform="pandas")``.
 
     Examples
     --------

@@ -21,7 +21,7 @@ class Terminal(io.StringIO):
 @pytest.mark.parametrize("n_jobs", [None, 2])
 def test_only_the_outermost_run_draws_a_bar(monkeypatch, n_jobs):
     monkeypatch.setattr(sys, "stderr", Terminal())
-    monkeypatch.setattr(progress, "REDRAW_SECONDS", 0)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     monkeypatch.setattr("ramanprep.study._parallel.parent_process", lambda: None)
     search = rp.PipelineSearchCV(rp.PCALDA(), {"n_components": [1, 2]}, cv=2)
     with joblib.parallel_config("threading"):

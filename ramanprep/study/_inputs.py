@@ -1,5 +1,0 @@
-"""Moved to ``ramanprep.study.design``."""
-
-from ramanprep.study.design import design_study
-
-__all__ = ["design_study"]

@@ -1,5 +1,0 @@
-"""Moved to ``ramanprep._core.pipelines``."""
-
-from ramanprep._core.pipelines import flatten, is_passthrough
-
-__all__ = ["flatten", "is_passthrough"]
