@@ -27,8 +27,10 @@ from sklearn.model_selection import (
     cross_val_predict,
     cross_val_score,
 )
+from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import FunctionTransformer, OneHotEncoder, StandardScaler
+from sklearn.preprocessing import FunctionTransformer, KernelCenterer, OneHotEncoder, StandardScaler
+from sklearn.svm import SVC
 
 import ramanprep as rp
 from tests.study.data import Recorder, calibration, small_study
@@ -275,3 +277,78 @@ def test_bad_input_is_refused_before_any_work(fits, options, data, message):
 def test_a_search_without_a_winner_picks_none(options, message):
     with pytest.raises(ValueError, match=message):
         rp.PipelineSearchCV(PIPE, GRID, cv=3).set_params(**options).fit(X, Y)
+
+
+def unweighted(model, X, y):
+    return model.score(X, y)
+
+
+def weighted(model, X, y, sample_weight=None):
+    return model.score(X, y, sample_weight=sample_weight)
+
+
+WEIGHTS = np.linspace(0.1, 5, 24)
+
+
+@pytest.mark.parametrize("scoring", [None, "neg_mean_absolute_error", weighted])
+def test_weights_reach_the_scorers_that_take_them(scoring):
+    params = {"sample_weight": WEIGHTS}
+    assert_as_grid_search(Ridge(), {"alpha": [0.1, 10]}, *calibration(), params, scoring=scoring)
+
+
+@pytest.mark.parametrize("scoring", [unweighted, "neg_max_error", ["r2", "neg_max_error"]])
+def test_a_scorer_that_takes_no_weights_is_pointed_out(scoring):
+    data = *calibration(), {"sample_weight": WEIGHTS}
+    with pytest.warns(UserWarning, match="does not support sample_weight"):
+        assert_as_grid_search(Ridge(), {"alpha": [0.1, 10]}, *data, scoring=scoring, refit=False)
+
+
+@pytest.mark.parametrize("name", ["sample_weight", "trust"])
+@pytest.mark.parametrize("kind", ["scorer", "own score", "pipeline's score"])
+def test_routed_weights_enter_the_pooled_r2(kind, name):
+    X, y = calibration()
+    expected = cross_val_predict(Ridge(), X, y, cv=LeaveOneOut(), params={"sample_weight": WEIGHTS})
+    with sklearn.config_context(enable_metadata_routing=True):
+        request = {"sample_weight": name == "sample_weight" or name}
+        model, scoring = Ridge().set_fit_request(**request).set_score_request(**request), None
+        if kind == "scorer":
+            scoring = make_scorer(r2_score).set_score_request(**request)
+        elif kind == "pipeline's score":
+            model = make_pipeline("passthrough", model)
+        search = rp.PipelineSearchCV(model, {}, cv=LeaveOneOut(), scoring=scoring)
+        search.fit(X, y, **{name: WEIGHTS})
+    assert search.best_score_ == pytest.approx(r2_score(y, expected, sample_weight=WEIGHTS))
+
+
+def test_precomputed_kernels():
+    centred = (X - X.mean(axis=0)) / X.std()
+    kernel, model = centred @ centred.T, SVC(kernel="precomputed")
+    assert_as_grid_search(model, {"C": [0.01, 10]}, kernel, return_train_score=True)
+    assert_as_grid_search(make_pipeline(KernelCenterer(), model), {"svc__C": [0.01, 10]}, kernel)
+    found = rp.run_study(model, kernel, Y, cv=3).predictions["y_pred"]
+    assert_array_equal(found, cross_val_predict(model, kernel, Y, cv=3))
+    tested = rp.permutation_test(model, kernel, Y, cv=3, n_permutations=1, metric="accuracy")
+    assert tested.score == pytest.approx(np.mean(found == Y))
+    with pytest.raises(ValueError, match="must be square"):
+        rp.run_study(model, X, Y, cv=3)
+
+
+def test_polars_input_keeps_its_labels():
+    pl = pytest.importorskip("polars")
+    frame = pl.DataFrame(X, schema=[str(10.0 * i) for i in range(140)], orient="row")
+    pipe = make_pipeline(rp.Cropper((100, 900)), StandardScaler(), rp.PCALDA(3))
+    search = assert_as_grid_search(pipe, {"pcalda__n_components": [2, 4]}, frame, pl.Series(Y))
+    assert_array_equal(search.feature_names_in_, frame.columns)
+    found = rp.run_study(pipe, frame, pl.Series(Y), pl.Series(GROUPS)).predictions["y_pred"]
+    assert_array_equal(
+        found, cross_val_predict(pipe, frame, Y, groups=GROUPS, cv=LeaveOneGroupOut())
+    )
+
+
+def test_several_labels_per_spectrum_with_groups():
+    labels = np.c_[Y == "a", GROUPS % 2, np.arange(30) % 3 == 0].astype(int)
+    found, expected = (
+        kind(KNeighborsClassifier(), {"n_neighbors": [1, 3]}, cv=cv).fit(X, labels, groups=GROUPS)
+        for kind, cv in ((rp.PipelineSearchCV, 3), (GridSearchCV, GroupKFold(3)))
+    )
+    assert_allclose(found.cv_results_["mean_test_score"], expected.cv_results_["mean_test_score"])

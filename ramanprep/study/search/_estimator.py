@@ -8,17 +8,19 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from joblib import effective_n_jobs
+from scipy.sparse import issparse
 from sklearn import get_config
 from sklearn.base import clone, is_classifier
 from sklearn.model_selection import GridSearchCV, ParameterGrid
 from sklearn.utils.metadata_routing import process_routing
 
 from ramanprep._core.folds import Fold, make_folds, warn_of_split_groups
+from ramanprep._core.pipelines import fit_passing_groups
 from ramanprep._core.validation import check_choice, check_n_jobs, check_per_row
 from ramanprep.study import design
 from ramanprep.study._parallel import run_tasks
 from ramanprep.study.search import _results
-from ramanprep.study.search._fold import SIDES, Candidate, plan_candidates, search_fold
+from ramanprep.study.search._fold import SIDES, Candidate, Data, plan_candidates, search_fold
 from ramanprep.study.search._results import Outcomes
 from ramanprep.study.search._scoring import SINGLE, Scoring, plan_scoring, resolve_scorers
 
@@ -42,7 +44,7 @@ class PipelineSearchCV(GridSearchCV):
     cv : int, splitter or iterable of (train, test), optional
         By default five folds, stratified by class.
     verbose : int, default=0
-        Above 0, show the progress bar even outside terminals and notebooks.
+        Above 0, print `heading`, and show the progress bar even outside terminals and notebooks.
     pre_dispatch : int or str, default="2*n_jobs"
     error_score : "raise" or float, default=nan
         The score of a candidate that fails.
@@ -53,12 +55,15 @@ class PipelineSearchCV(GridSearchCV):
     cv_results_, best_estimator_, best_params_, best_score_, best_index_
         These, all other attributes and all methods are those of
         `sklearn.model_selection.GridSearchCV`. A candidate's times include its shared steps.
+    heading : str
+        One line on the spectra, groups and folds of the search.
 
     Notes
     -----
     The scores are those of `GridSearchCV`, except where it misleads:
 
-    - With ``fit(X, y, groups=...)``, a number of folds keeps each group in one fold.
+    - With ``fit(X, y, groups=...)``, or a `Spectra` that carries groups, a number of folds keeps
+      each group in one fold, and every step whose `fit` takes groups gets them.
     - R2 is undefined in a fold that holds out one spectrum, or the replicates of one sample. Each
       fold then scores ``1 - n_folds * its squared errors / the total sum of squares``, so that the
       mean score is the R2 of the pooled predictions, and the best has the lowest RMSECV.
@@ -75,10 +80,11 @@ class PipelineSearchCV(GridSearchCV):
     {'pcalda__n_components': 1}
     """
 
-    def fit(self, X: Any, y: Any = None, **params: Any) -> Self:
+    def fit(self, X: Any, y: Any = None, *, groups: Any = None, **params: Any) -> Self:
         """Score all candidates, and refit the best.
 
-        `params` may hold ``groups``, a label per spectrum, and parameters for the `fit` of steps.
+        `groups` names the sample of each spectrum; by default a `Spectra`'s own are used. `params`
+        are for the `fit` of steps, as in `GridSearchCV`.
         """
         self._check_parameters()
         grid = list(ParameterGrid(self.param_grid))
@@ -87,13 +93,21 @@ class PipelineSearchCV(GridSearchCV):
         scorer = resolve_scorers(self.estimator, self.scoring)
         if isinstance(scorer, dict):
             self._check_refit_among(list(scorer))
-        fit_params, score_params = self._route(params)
-        candidates = plan_candidates([self._candidate(values) for values in grid], fit_params)
-        rows, y, folds = self._split(candidates, X, y, params.get("groups"))
-        raises = self.error_score == "raise"
-        scoring = plan_scoring(self.estimator, scorer, y, folds, score_params, raises)
+        estimators = [self._candidate(values) for values in grid]
+        with design.using_own_groups(X, groups, self.cv) as (groups, cv, carried):
+            data, folds = self._split(estimators, X, y, groups, cv)
+        self._announce(data, carried, len(grid), len(folds))
 
-        outcomes = self._evaluate(candidates, rows, y, folds, scoring)
+        fit_params = params
+        if get_config()["enable_metadata_routing"]:  # it alone decides who gets the groups
+            if groups is not None and self.get_metadata_routing().consumes("fit", ["groups"]):
+                params = params | {"groups": data.groups}
+            fit_params = dict(process_routing(self, "fit", **params).estimator.fit)
+            data = data._replace(groups=None)
+        raises = self.error_score == "raise"
+        scoring = plan_scoring(self.estimator, scorer, data.y, folds, params, raises)
+
+        outcomes = self._evaluate(plan_candidates(estimators, fit_params), data, folds, scoring)
         _results.report_failures(outcomes, self.error_score)
         sides = SIDES if self.return_train_score else SIDES[:1]
         results = _results.tabulate(grid, outcomes, sides, self.error_score)
@@ -101,7 +115,7 @@ class PipelineSearchCV(GridSearchCV):
         if self.refit or not self.multimetric_:
             self._choose(results)
         if self.refit:
-            self._refit_best(rows, y, fit_params)
+            self._refit_best(data, fit_params)
         self.cv_results_, self.scorer_, self.n_splits_ = results, scorer, len(folds)
         return self
 
@@ -116,39 +130,44 @@ class PipelineSearchCV(GridSearchCV):
     def _candidate(self, values: dict[str, Any]) -> Any:
         return clone(self.estimator).set_params(**clone(values, safe=False))
 
-    def _route(self, params: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-        """Divide the parameters of `fit` between the estimator and the scorers."""
-        others = {name: value for name, value in params.items() if name != "groups"}
-        if not get_config()["enable_metadata_routing"]:
-            return others, {name: others[name] for name in {"sample_weight"} & others.keys()}
-        asked_for_groups = self.get_metadata_routing().consumes("fit", ["groups"])
-        routed = process_routing(self, "fit", **(params if asked_for_groups else others))
-        return dict(routed.estimator.fit), dict(routed.scorer.score)
-
     def _split(
-        self, candidates: list[Candidate], X: Any, y: Any, groups: Any
-    ) -> tuple[Any, Any, list[Fold]]:
-        X = design.check_rows(X, *(candidate.estimator for candidate in candidates))
+        self, estimators: list[Any], X: Any, y: Any, groups: Any, cv: Any
+    ) -> tuple[Data, list[Fold]]:
+        X = design.check_rows(X, *estimators)
         classify = is_classifier(self.estimator)
-        if y is not None:
+        if issparse(y):
+            y = y.tocsr()
+        elif y is not None:
             values = check_per_row("y", y, X.shape[0])
             if classify and values.ndim == 1:
                 design.check_labels(values)
             y = y if isinstance(y, pd.Series | pd.DataFrame) else values
         groups = design.check_study_groups(groups, X.shape[0])
-        folds = make_folds(self.cv, X, y, groups, classify)
+        folds = make_folds(cv, X, y, groups, classify)
         warn_of_split_groups(folds, groups)
-        return X, y, folds
+        return Data(X, y, groups), folds
+
+    def _announce(self, data: Data, carried: bool, n_candidates: int, n_folds: int) -> None:
+        n_groups = None if data.groups is None else len(pd.unique(data.groups))
+        spectra = f"{data.X.shape[0]} spectra{design.describe_groups(n_groups, carried)}"
+        self._heading = f"Search of {n_candidates} candidates on {spectra}, {n_folds} folds"
+        if self.verbose:
+            print(self._heading)
+
+    @property
+    def heading(self) -> str:
+        """One line on how the search was made: its spectra, groups and folds."""
+        return self._heading
 
     def _evaluate(
-        self, candidates: list[Candidate], X: Any, y: Any, folds: list[Fold], scoring: Scoring
+        self, candidates: list[Candidate], data: Data, folds: list[Fold], scoring: Scoring
     ) -> Outcomes:
         # Workers that the folds alone would leave idle each take a part of the tree.
         n_parts = min(len(candidates), max(1, effective_n_jobs(self.n_jobs) // len(folds)))
         order = sorted(range(len(candidates)), key=lambda i: [s.kind for s in candidates[i].steps])
         parts = [{int(i): candidates[i] for i in part} for part in np.array_split(order, n_parts)]
         shared = scoring, self.return_train_score
-        tasks = [(part, X, y, fold, *shared) for fold in folds for part in parts]
+        tasks = [(part, data, fold, *shared) for fold in folds for part in parts]
         progress = True if self.verbose else None
         outcomes: Outcomes = [[] for _ in candidates]
         for done in run_tasks(
@@ -192,10 +211,10 @@ class PipelineSearchCV(GridSearchCV):
             self.best_score_ = means[index]
         self.best_index_, self.best_params_ = index, results["params"][index]
 
-    def _refit_best(self, X: Any, y: Any, fit_params: dict[str, Any]) -> None:
+    def _refit_best(self, data: Data, fit_params: dict[str, Any]) -> None:
         start = perf_counter()
         self.best_estimator_ = self._candidate(self.best_params_)
-        self.best_estimator_.fit(X, y, **fit_params)
+        fit_passing_groups(self.best_estimator_, *data, **fit_params)
         self.refit_time_ = perf_counter() - start
         if hasattr(self.best_estimator_, "feature_names_in_"):
             self.feature_names_in_ = self.best_estimator_.feature_names_in_

@@ -8,9 +8,16 @@ from typing import Any, NamedTuple
 
 from sklearn.base import clone
 
-from ramanprep._core.folds import Fold, own_copy, take
-from ramanprep._core.pipelines import assemble, fingerprint, flatten, is_passthrough
+from ramanprep._core.folds import Fold, is_pairwise, own_copy, split_rows, take
+from ramanprep._core.pipelines import (
+    assemble,
+    fingerprint,
+    fit_passing_groups,
+    flatten,
+    is_passthrough,
+)
 from ramanprep._core.types import Array
+from ramanprep._core.wavenumbers import UnknownAxisError
 from ramanprep.study.search._scoring import Scores, Scoring
 
 SIDES = ("test", "train")
@@ -25,6 +32,12 @@ class Step(NamedTuple):
 class Candidate(NamedTuple):
     estimator: Any
     steps: list[Step]
+    fit_params: dict[str, Any]
+    pairwise: bool
+
+    def whole(self) -> "Candidate":
+        """The same candidate as a single step, which shares nothing."""
+        return self._replace(steps=[Step(self.estimator, self.fit_params, kind=0)])
 
     def assembled(self, fitted: Sequence[Any]) -> Any:
         taken_apart = self.steps[0].estimator is not self.estimator
@@ -39,6 +52,14 @@ class Outcome:
     score_time: float = 0.0
     scores: dict[str, Scores] = field(default_factory=dict)  # by side
     fit_error: str | None = None
+
+
+class Data(NamedTuple):
+    """What a search is given, with an entry for each row."""
+
+    X: Any
+    y: Any
+    groups: Array | None  # for the steps whose `fit` takes them
 
 
 class _Branch(NamedTuple):
@@ -66,16 +87,19 @@ def plan_candidates(estimators: Sequence[Any], fit_params: dict[str, Any]) -> li
             kind = fingerprint(step), tuple(own), position == len(parts)
             own = {name.removeprefix(prefix): value for name, value in own.items()}
             steps.append(Step(step, own, kinds.setdefault(kind, len(kinds))))
-        candidates.append(Candidate(estimator, steps))
+        candidates.append(Candidate(estimator, steps, fit_params, is_pairwise(estimator)))
     return candidates
 
 
 class _FoldSearch:
-    def __init__(self, X: Any, y: Any, fold: Fold, scoring: Scoring, with_train: bool) -> None:
+    def __init__(
+        self, data: Data, fold: Fold, scoring: Scoring, with_train: bool, pairwise: bool
+    ) -> None:
         self.n_rows = fold.n_rows
         self.rows = {"test": fold.test, "train": fold.train}
-        self.X = {side: take(X, rows) for side, rows in self.rows.items()}
-        self.y = {side: take(y, rows) for side, rows in self.rows.items()}
+        self.X = dict(zip(("train", "test"), split_rows(data.X, fold, pairwise), strict=True))
+        self.y = {side: take(data.y, rows) for side, rows in self.rows.items()}
+        self.groups = take(data.groups, self.rows["train"])
         self.scoring = scoring
         self.sides = SIDES if with_train else SIDES[:1]
 
@@ -99,7 +123,12 @@ class _FoldSearch:
             start = perf_counter()
             try:
                 grown = self._grow(branch, steps[depth], last)
-            except Exception:
+            except Exception as error:
+                if depth and isinstance(error, UnknownAxisError):
+                    # Only the whole pipeline can bring the axis to this step.
+                    for index, one in members.items():
+                        yield from self.descend({index: one.whole()}, self.root())
+                    continue
                 if self.scoring.raises:
                     raise
                 failure = Outcome(branch.fit_time + perf_counter() - start, fit_error=format_exc())
@@ -115,15 +144,15 @@ class _FoldSearch:
             X_score = None if last else branch.X_score
             return branch._replace(fitted=(*branch.fitted, step.estimator), X_score=X_score)
         model, start = clone(step.estimator), perf_counter()
-        data = own_copy(branch.X_fit), self.y["train"]
+        data = own_copy(branch.X_fit), self.y["train"], self.groups
         params = self._cut(step.fit_params, self.rows["train"])
         if last:
             X_fit = None
-            model.fit(*data, **params)
+            fit_passing_groups(model, *data, **params)
         elif hasattr(model, "fit_transform"):
-            X_fit = model.fit_transform(*data, **params)
+            X_fit = fit_passing_groups(model, *data, "fit_transform", **params)
         else:
-            X_fit = model.fit(*data, **params).transform(data[0])
+            X_fit = fit_passing_groups(model, *data, **params).transform(data[0])
         fitted_at = perf_counter()
         X_score = branch.X_score if last else self._transform(model, branch.X_score)
         return _Branch(
@@ -150,7 +179,10 @@ class _FoldSearch:
             model, X = branch.fitted[-1], branch.X_score
         outcome, start = Outcome(branch.fit_time), perf_counter()
         for side in self.sides:
-            params = self._cut(self.scoring.params, self.rows[side])
+            params = {
+                metric: self._cut(own, self.rows[side])
+                for metric, own in self.scoring.params.items()
+            }
             outcome.scores[side] = self.scoring(
                 side, model, own_copy(X[side]), self.y[side], params
             )
@@ -170,8 +202,13 @@ class _FoldSearch:
 
 
 def search_fold(
-    candidates: dict[int, Candidate], X: Any, y: Any, fold: Fold, scoring: Scoring, with_train: bool
+    candidates: dict[int, Candidate], data: Data, fold: Fold, scoring: Scoring, with_train: bool
 ) -> dict[int, Outcome]:
     """Fit the candidates on the training rows of `fold`, and score them."""
-    search = _FoldSearch(X, y, fold, scoring, with_train)
-    return dict(search.descend(candidates, search.root()))
+    outcomes: dict[int, Outcome] = {}
+    for pairwise in (False, True):
+        alike = {index: one for index, one in candidates.items() if one.pairwise == pairwise}
+        if alike:
+            search = _FoldSearch(data, fold, scoring, with_train, pairwise)
+            outcomes.update(search.descend(alike, search.root()))
+    return outcomes
