@@ -35,6 +35,7 @@ from ramanprep.despike import (
 from ramanprep.io import Spectra, read
 from ramanprep.large import fit_on_sample, transform_to_disk
 from ramanprep.models import PCALDA, PLSDA, OutlierDetector, PLSRegressor
+from ramanprep.prediction import load_model, save_model
 from ramanprep.scale import SpectrumNormalizer
 from ramanprep.simulate import CCD, make_raman_classification, make_raman_map, make_raman_regression
 from ramanprep.smooth import (
@@ -100,6 +101,7 @@ __all__ = [
     "exposure_study",
     "find_peaks",
     "fit_on_sample",
+    "load_model",
     "make_apri",
     "make_default_chain",
     "make_raman_classification",
@@ -114,6 +116,7 @@ __all__ = [
     "read",
     "recipes",
     "run_study",
+    "save_model",
     "transform_to_disk",
     "workflows",
 ]

@@ -48,6 +48,8 @@ def _refuse_unknown(what: str, name: str, known: Iterable[str]) -> None:
 def _from_toml(value: Any) -> Any:
     if isinstance(value, list):
         return [_from_toml(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _from_toml(item) for key, item in value.items()}
     return None if value == _NONE else value
 
 
@@ -114,6 +116,10 @@ def read_recipe(path: PathLike) -> Pipeline:
         raise ValueError(f"{path}: {error}") from None
 
 
+def _to_key(key: str) -> str:
+    return key if re.fullmatch(r"\w+", key, re.ASCII) else json.dumps(key, ensure_ascii=False)
+
+
 def _to_toml(value: Any, name: str) -> str:
     value = np.asarray(value).tolist() if hasattr(value, "__array__") else value
     if value is None or isinstance(value, str | bool):
@@ -122,8 +128,9 @@ def _to_toml(value: Any, name: str) -> str:
         return repr(value)
     if isinstance(value, list | tuple | range):
         return f"[{', '.join(_to_toml(item, name) for item in value)}]"
-    if isinstance(value, dict) and all(re.fullmatch(r"\w+", str(key), re.ASCII) for key in value):
-        return f"{{{', '.join(f'{key} = {_to_toml(item, name)}' for key, item in value.items())}}}"
+    if isinstance(value, dict):
+        entries = (f"{_to_key(str(key))} = {_to_toml(item, name)}" for key, item in value.items())
+        return f"{{{', '.join(entries)}}}"
     raise ValueError(f"A recipe holds numbers, text and lists, but {name} is {value!r:.60}.")
 
 

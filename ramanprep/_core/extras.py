@@ -12,5 +12,5 @@ def import_extra(module: str, extra: str) -> ModuleType:
         package = module.partition(".")[0]
         raise ImportError(
             f"This needs {package}. Install it with: python -m pip install {package} (or, in the "
-            f"folder of ramanprep, the whole '{extra}' extra: python -m pip install \".[{extra}]\")."
+            f"folder of ramanprep, the '{extra}' extra: python -m pip install \".[{extra}]\")."
         ) from error

@@ -78,6 +78,8 @@ class OutlierDetector(OutlierMixin, BaseEstimator):
     ----------
     q_limit_, t2_limit_ : float
     n_components_ : int
+    rarely_saturated_ : ndarray of shape (n_channels,)
+        The channels whose saturation marks an outlier; the others often saturate in training.
     offset_ : float
         -1, the value of `score_samples` at the limit.
 
@@ -131,7 +133,7 @@ class OutlierDetector(OutlierMixin, BaseEstimator):
         codes = _class_codes(y, len(spectra))[rows]
         groups = rows if groups is None else groups[rows]
         sample = as_block(spectra[rows])
-        self._rarely_saturated = _saturated(sample).mean(axis=0) <= USUAL_SATURATION
+        self.rarely_saturated_ = _saturated(sample).mean(axis=0) <= USUAL_SATURATION
         sample = self._normalized(sample)
 
         automatic = min(MAX_COMPONENTS, len(sample) // SPECTRA_PER_COMPONENT)
@@ -221,7 +223,7 @@ class OutlierDetector(OutlierMixin, BaseEstimator):
             distances = self._subspace.distances(self._normalized(block))
             q, t2 = (distances / [self.q_limit_, self.t2_limit_]).T
             flat = (np.ptp(block, axis=1) == 0) & self._normalizes()
-            saturated = (_saturated(block) & self._rarely_saturated).any(axis=1)
+            saturated = (_saturated(block) & self.rarely_saturated_).any(axis=1)
             distance = np.maximum.reduce([q, t2, CERTAIN * (flat | saturated)])
             parts.append(
                 pd.DataFrame({"q": q, "t2": t2, "saturated": saturated, "distance": distance})

@@ -1,6 +1,7 @@
 """Figures. Each function draws on the matplotlib axes `ax`, or on new ones, and returns them."""
 
 from ramanprep.plot._models import loadings, scores
+from ramanprep.plot._outliers import outliers
 from ramanprep.plot._preprocessing import baseline, spikes, steps
 from ramanprep.plot._results import confusion_matrix, predicted_vs_measured, search_scores
 from ramanprep.plot.data import band_map, spectra
@@ -10,6 +11,7 @@ __all__ = [
     "baseline",
     "confusion_matrix",
     "loadings",
+    "outliers",
     "predicted_vs_measured",
     "scores",
     "search_scores",

@@ -17,6 +17,8 @@ REFERENCES = {
     "3631-3636.",
     "Eilers and Boelens, 2005": "Eilers, P. H. C. and Boelens, H. F. M. (2005). Baseline "
     "correction with asymmetric least squares smoothing. Leiden University Medical Centre report.",
+    "Jackson and Mudholkar, 1979": "Jackson, J. E. and Mudholkar, G. S. (1979). Control procedures "
+    "for residuals associated with principal component analysis. Technometrics 21, 341-349.",
     "Li et al., 2013": "Li, Z. et al. (2013). Morphological weighted penalized least squares for "
     "background correction. Analyst 138, 4483-4492.",
     "Li et al., 2016": "Li, B., Calvet, A., Casamayou-Boucau, Y. and Ryder, A. G. (2016). Kernel "
@@ -27,6 +29,8 @@ REFERENCES = {
     "Savitzky and Golay, 1964": "Savitzky, A. and Golay, M. J. E. (1964). Smoothing and "
     "differentiation of data by simplified least squares procedures. Analytical Chemistry 36, "
     "1627-1639.",
+    "Vovk, 2015": "Vovk, V. (2015). Cross-conformal predictors. Annals of Mathematics and "
+    "Artificial Intelligence 74, 9-28.",
     "Whitaker and Hayes, 2018": "Whitaker, D. A. and Hayes, K. (2018). A simple algorithm for "
     "despiking Raman spectra. Chemometrics and Intelligent Laboratory Systems 179, 82-84.",
     "Wold et al., 2001": "Wold, S., Sjöström, M. and Eriksson, L. (2001). PLS-regression: a basic "
