@@ -38,6 +38,7 @@ nav:
       - reference/smooth.md
       - reference/axis.md
       - reference/models.md
+      - reference/auto.md
       - reference/study.md
       - reference/metrics.md
       - reference/simulate.md

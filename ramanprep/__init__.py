@@ -2,6 +2,7 @@
 
 from ramanprep import metrics, plot, recipes, workflows
 from ramanprep._core.version import __version__ as __version__
+from ramanprep.auto import AutoClassifier, AutoRegressor
 from ramanprep.axis import (
     Cropper,
     GapFiller,
@@ -36,7 +37,7 @@ from ramanprep.io import Spectra, read
 from ramanprep.large import fit_on_sample, transform_to_disk
 from ramanprep.models import PCALDA, PLSDA, OutlierDetector, PLSRegressor
 from ramanprep.prediction import load_model, save_model
-from ramanprep.scale import SpectrumNormalizer
+from ramanprep.scale import ChannelWeighter, SpectrumNormalizer, VarianceStabilizer
 from ramanprep.simulate import CCD, make_raman_classification, make_raman_map, make_raman_regression
 from ramanprep.smooth import (
     LowRankDenoiser,
@@ -67,7 +68,10 @@ __all__ = [
     "ArPLSBaseline",
     "AsLSBaseline",
     "AugmentedModel",
+    "AutoClassifier",
+    "AutoRegressor",
     "BandIntegrator",
+    "ChannelWeighter",
     "Cropper",
     "EMSCCorrector",
     "GapFiller",
@@ -93,6 +97,7 @@ __all__ = [
     "SharpnessDespiker",
     "Spectra",
     "SpectrumNormalizer",
+    "VarianceStabilizer",
     "WavenumberAligner",
     "WavenumberCalibrator",
     "WhitakerHayesDespiker",

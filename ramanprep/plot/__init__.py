@@ -1,5 +1,6 @@
 """Figures. Each function draws on the matplotlib axes `ax`, or on new ones, and returns them."""
 
+from ramanprep.plot._importance import importance
 from ramanprep.plot._models import loadings, scores
 from ramanprep.plot._outliers import outliers
 from ramanprep.plot._preprocessing import baseline, spikes, steps
@@ -10,6 +11,7 @@ __all__ = [
     "band_map",
     "baseline",
     "confusion_matrix",
+    "importance",
     "loadings",
     "outliers",
     "predicted_vs_measured",
