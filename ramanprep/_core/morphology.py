@@ -42,3 +42,12 @@ def opening(y: Array, out: Array, scratch: Array, half_window: int) -> None:
     """Fill `out` with `y` less every peak that is narrower than the window."""
     running_extreme(y, scratch, half_window, ERODE)
     running_extreme(scratch, out, half_window, DILATE)
+
+
+def flat_opening(X: Array, half_window: int) -> Array:
+    """Cut every peak narrower than the window off the last axis; slopes at the ends stay whole."""
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+    first, last = (np.repeat(X[..., [end]], half_window, axis=-1) for end in (0, -1))
+    eroded = minimum_filter1d(np.concatenate([first, X, last], axis=-1), 2 * half_window + 1)
+    return maximum_filter1d(eroded, 2 * half_window + 1)[..., half_window:-half_window]

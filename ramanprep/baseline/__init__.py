@@ -3,6 +3,8 @@
 from ramanprep.baseline.airpls import AirPLSBaseline
 from ramanprep.baseline.arpls import ArPLSBaseline
 from ramanprep.baseline.asls import AsLSBaseline
+from ramanprep.baseline.auto import AutoBaseline
+from ramanprep.baseline.check import baseline_leaves_data
 from ramanprep.baseline.emsc import EMSCCorrector
 from ramanprep.baseline.morphological import MorphologicalBaseline
 from ramanprep.baseline.mpls import MPLSBaseline
@@ -14,10 +16,12 @@ __all__ = [
     "AirPLSBaseline",
     "ArPLSBaseline",
     "AsLSBaseline",
+    "AutoBaseline",
     "EMSCCorrector",
     "MPLSBaseline",
     "MorphologicalBaseline",
     "PolynomialBaseline",
     "PybaselinesBaseline",
     "RubberbandBaseline",
+    "baseline_leaves_data",
 ]

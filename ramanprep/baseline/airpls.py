@@ -15,6 +15,7 @@ STEEPEST = 50  # the exponent grows no further, so that the weights cannot overf
 def _airpls(
     block: Array,
     out: Array,
+    heeded: Array,
     y: Array,
     weights: Array,
     z: Array,
@@ -30,14 +31,14 @@ def _airpls(
         gather(block, start, y)
         size = spread(0)
         for i in range(len(y)):
-            size += abs(load(y, i))
-            store(weights, i, 1)
+            size += abs(load(y, i)) * heeded[i]
+            store(weights, i, heeded[i])
         for step in range(1, max_iter + 2):
             solve(y, weights, z, factors, lams, bands)
             most_fits = max(most_fits, step)
             deficit = n_below = spread(0)
             for i in range(len(y)):
-                depth = load(z, i) - load(y, i)
+                depth = (load(z, i) - load(y, i)) * heeded[i]
                 deficit += where(depth > 0, depth, 0)
                 n_below += where(depth > 0, 1, 0)
             # A finished lane keeps its weights, and so its baseline, while the others go on.
@@ -46,7 +47,7 @@ def _airpls(
                 break
             rate = min(step, STEEPEST) / deficit
             for i in range(len(y)):
-                depth = load(z, i) - load(y, i)
+                depth = (load(z, i) - load(y, i)) * heeded[i]
                 weight = where(depth > 0, exp(rate * depth), 0)
                 store(weights, i, where(going, weight, load(weights, i)))
         scatter(z, start, out)
@@ -70,6 +71,11 @@ class AirPLSBaseline(ReweightedBaseline):
         Most refits after the first fit.
     tol : float, default=1e-3
         Stop when the area below the baseline is less than this share of the spectrum's area.
+    ignore : (float, float), list of such pairs, or "auto", optional
+        Regions in cm-1 that have no say in the baseline; None is an open end. "auto" stands for
+        the unusable channels: the laser line, filter edges, bad ends and saturation.
+    anchor : (float, float) or list of such pairs, optional
+        Regions in cm-1 that hold no band. The baseline is bent through the spectrum there.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels.
     n_jobs : int, optional
@@ -82,8 +88,8 @@ class AirPLSBaseline(ReweightedBaseline):
     n_iter_ : int
         Most fits that one of up to 16 training spectra needed.
     fitted_channels_ : (int, int)
-        Start and stop of the channels that the method runs on. They are all of them, unless "auto"
-        found the edge of a laser filter near one end. Across that, the baseline follows the edge.
+        Start and stop of the channels that the method runs on. They are all of them, unless a
+        setting is "auto" and some are unusable. Across those, the baseline follows the spectrum.
 
     Notes
     -----
@@ -110,6 +116,8 @@ class AirPLSBaseline(ReweightedBaseline):
         diff_order: int = 2,
         max_iter: int = 50,
         tol: float = 1e-3,
+        ignore: Any = None,
+        anchor: Any = None,
         wavenumbers: Any = None,
         n_jobs: int | None = None,
     ) -> None:
@@ -117,11 +125,13 @@ class AirPLSBaseline(ReweightedBaseline):
         self.diff_order = diff_order
         self.max_iter = max_iter
         self.tol = tol
+        self.ignore = ignore
+        self.anchor = anchor
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
     def _learns_nothing(self) -> bool:
-        return self.lam != "auto"
+        return not self._finds_unusable()
 
     def _iterate(self, *arguments: Any) -> int:
         return _airpls(*arguments, max(2, int(self.diff_order)))  # type: ignore[call-arg]

@@ -27,6 +27,7 @@ NEGLIGIBLE = 100  # weights below exp(-100) become 0: subnormal numbers would sl
 def _arpls(
     block: Array,
     out: Array,
+    heeded: Array,
     y: Array,
     weights: Array,
     z: Array,
@@ -42,13 +43,13 @@ def _arpls(
     for start in range(0, len(block), LANES):
         gather(block, start, y)
         for i in range(len(y)):
-            store(weights, i, 1)
+            store(weights, i, heeded[i])
         for step in range(1, max_iter + 2):
             solve(y, weights, z, factors, lams, bands)
             most_fits = max(most_fits, step)
             n_below = total = squares = spread(0)
             for i in range(len(y)):
-                depth = load(z, i) - load(y, i)
+                depth = (load(z, i) - load(y, i)) * heeded[i]
                 n_below += where(depth > 0, 1, 0)
                 depth = where(depth > 0, depth, 0)
                 total += depth
@@ -60,7 +61,7 @@ def _arpls(
             for i in range(len(y)):
                 exponent = rate * (load(y, i) - load(z, i) - midpoint)
                 old = load(weights, i)
-                new = where(exponent < NEGLIGIBLE, 1 / (1 + exp(exponent)), 0)
+                new = where(exponent < NEGLIGIBLE, heeded[i] / (1 + exp(exponent)), 0)
                 store(proposed, i, new)
                 change += (new - old) * (new - old)
                 size += old * old
@@ -92,6 +93,11 @@ class ArPLSBaseline(ReweightedBaseline):
         Most refits after the first fit.
     tol : float, default=1e-3
         Stop when the weights change by less than this share of their norm.
+    ignore : (float, float), list of such pairs, or "auto", optional
+        Regions in cm-1 that have no say in the baseline; None is an open end. "auto" stands for
+        the unusable channels: the laser line, filter edges, bad ends and saturation.
+    anchor : (float, float) or list of such pairs, optional
+        Regions in cm-1 that hold no band. The baseline is bent through the spectrum there.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels.
     n_jobs : int, optional
@@ -104,8 +110,8 @@ class ArPLSBaseline(ReweightedBaseline):
     n_iter_ : int
         Most fits that one of up to 16 training spectra needed.
     fitted_channels_ : (int, int)
-        Start and stop of the channels that the method runs on. They are all of them, unless "auto"
-        found the edge of a laser filter near one end. Across that, the baseline follows the edge.
+        Start and stop of the channels that the method runs on. They are all of them, unless a
+        setting is "auto" and some are unusable. Across those, the baseline follows the spectrum.
 
     Notes
     -----
@@ -132,6 +138,8 @@ class ArPLSBaseline(ReweightedBaseline):
         diff_order: int = 2,
         max_iter: int = 50,
         tol: float = 1e-3,
+        ignore: Any = None,
+        anchor: Any = None,
         wavenumbers: Any = None,
         n_jobs: int | None = None,
     ) -> None:
@@ -139,11 +147,13 @@ class ArPLSBaseline(ReweightedBaseline):
         self.diff_order = diff_order
         self.max_iter = max_iter
         self.tol = tol
+        self.ignore = ignore
+        self.anchor = anchor
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
     def _learns_nothing(self) -> bool:
-        return self.lam != "auto"
+        return not self._finds_unusable()
 
     def _iterate(self, *arguments: Any) -> int:
         return _arpls(*arguments, max(2, int(self.diff_order)))  # type: ignore[call-arg]

@@ -14,6 +14,7 @@ from ramanprep.baseline._reweighted import ReweightedBaseline
 def _asls(
     block: Array,
     out: Array,
+    heeded: Array,
     y: Array,
     weights: Array,
     z: Array,
@@ -28,13 +29,14 @@ def _asls(
     for start in range(0, len(block), LANES):
         gather(block, start, y)
         for i in range(len(y)):
-            store(weights, i, 1)
+            store(weights, i, heeded[i])
         for step in range(1, max_iter + 2):
             solve(y, weights, z, factors, lams, bands)
             most_fits = max(most_fits, step)
             change = size = spread(0)
             for i in range(len(y)):
-                old, new = load(weights, i), where(load(y, i) > load(z, i), p, 1 - p)
+                old = load(weights, i)
+                new = where(load(y, i) > load(z, i), p, 1 - p) * heeded[i]
                 change += (new - old) * (new - old)
                 size += old * old
             # A finished lane keeps its weights, and so its baseline, while the others go on.
@@ -42,7 +44,7 @@ def _asls(
             if not any_lane(going):
                 break
             for i in range(len(y)):
-                new = where(load(y, i) > load(z, i), p, 1 - p)
+                new = where(load(y, i) > load(z, i), p, 1 - p) * heeded[i]
                 store(weights, i, where(going, new, load(weights, i)))
         scatter(z, start, out)
     return most_fits
@@ -67,6 +69,11 @@ class AsLSBaseline(ReweightedBaseline):
         Most refits after the first fit.
     tol : float, default=1e-3
         Stop when the weights change by less than this share of their norm.
+    ignore : (float, float), list of such pairs, or "auto", optional
+        Regions in cm-1 that have no say in the baseline; None is an open end. "auto" stands for
+        the unusable channels: the laser line, filter edges, bad ends and saturation.
+    anchor : (float, float) or list of such pairs, optional
+        Regions in cm-1 that hold no band. The baseline is bent through the spectrum there.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels.
     n_jobs : int, optional
@@ -79,8 +86,8 @@ class AsLSBaseline(ReweightedBaseline):
     n_iter_ : int
         Most fits that one of up to 16 training spectra needed.
     fitted_channels_ : (int, int)
-        Start and stop of the channels that the method runs on. They are all of them, unless "auto"
-        found the edge of a laser filter near one end. Across that, the baseline follows the edge.
+        Start and stop of the channels that the method runs on. They are all of them, unless a
+        setting is "auto" and some are unusable. Across those, the baseline follows the spectrum.
 
     Notes
     -----
@@ -104,6 +111,8 @@ class AsLSBaseline(ReweightedBaseline):
         diff_order: int = 2,
         max_iter: int = 50,
         tol: float = 1e-3,
+        ignore: Any = None,
+        anchor: Any = None,
         wavenumbers: Any = None,
         n_jobs: int | None = None,
     ) -> None:
@@ -112,6 +121,8 @@ class AsLSBaseline(ReweightedBaseline):
         self.diff_order = diff_order
         self.max_iter = max_iter
         self.tol = tol
+        self.ignore = ignore
+        self.anchor = anchor
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
@@ -120,7 +131,7 @@ class AsLSBaseline(ReweightedBaseline):
         super()._fit(X)
 
     def _learns_nothing(self) -> bool:
-        return self.lam != "auto"
+        return not self._finds_unusable()
 
     def _iterate(self, *arguments: Any) -> int:
         return _asls(*arguments, float(self.p))  # type: ignore[call-arg]

@@ -7,7 +7,7 @@ from ramanprep._core.lanes import LANES, empty_groups, gather, load, scatter, st
 from ramanprep._core.morphology import DILATE, ERODE, lesser, opening, running_extreme
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
-from ramanprep.baseline._base import TunedBaseline
+from ramanprep.baseline._base import BaselineTransformer
 from ramanprep.baseline._tuning.window_search import WindowSearch
 
 
@@ -28,7 +28,7 @@ def _estimate_block(block: Array, out: Array, half_window: int) -> None:
     _morphological(block, out, empty_groups(3, block.shape[1]), half_window)
 
 
-class MorphologicalBaseline(TunedBaseline):
+class MorphologicalBaseline(BaselineTransformer):
     """Subtract a baseline made of running minima and maxima (Perez-Pueyo et al. 2010).
 
     The baseline is the opening of the spectrum, or the mean of that opening's erosion and dilation
@@ -40,6 +40,11 @@ class MorphologicalBaseline(TunedBaseline):
     half_window : int or "auto", default="auto"
         The window spans ``2 * half_window + 1`` channels and must be wider than the foot of the
         widest band. "auto" learns it in `fit`.
+    ignore : (float, float), list of such pairs, or "auto", optional
+        Regions in cm-1 that have no say in the baseline; None is an open end. "auto" stands for
+        the unusable channels: the laser line, filter edges, bad ends and saturation.
+    anchor : (float, float) or list of such pairs, optional
+        Regions in cm-1 that hold no band. The baseline is bent through the spectrum there.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels.
     n_jobs : int, optional
@@ -50,8 +55,8 @@ class MorphologicalBaseline(TunedBaseline):
     half_window_ : int
         The half window in use.
     fitted_channels_ : (int, int)
-        Start and stop of the channels that the method runs on. They are all of them, unless "auto"
-        found the edge of a laser filter near one end. Across that, the baseline follows the edge.
+        Start and stop of the channels that the method runs on. They are all of them, unless a
+        setting is "auto" and some are unusable. Across those, the baseline follows the spectrum.
 
     Notes
     -----
@@ -70,24 +75,31 @@ class MorphologicalBaseline(TunedBaseline):
         self,
         half_window: int | str = "auto",
         *,
+        ignore: Any = None,
+        anchor: Any = None,
         wavenumbers: Any = None,
         n_jobs: int | None = None,
     ) -> None:
         self.half_window = half_window
+        self.ignore = ignore
+        self.anchor = anchor
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
     def _learns_nothing(self) -> bool:
-        return self.half_window != "auto"
+        return not self._finds_unusable()
+
+    def _finds_unusable(self) -> bool:
+        return self.half_window == "auto" or super()._finds_unusable()
 
     def _fit(self, X: Array) -> None:
         check_number("half_window", self.half_window, at_least=1, integer=True, also=["auto"])
-        sample = self._survey(X, self.half_window == "auto")
+        self._choose_channels(X)
         if self.half_window == "auto":
-            search = WindowSearch(sample)
+            search = WindowSearch(self._training_sample(X)[0])
             self.half_window_ = search.closest(search.half_windows, _estimate_block)
         else:
             self.half_window_ = int(self.half_window)
 
-    def _estimate_passed(self, block: Array, out: Array) -> None:
+    def _estimate_segment(self, block: Array, out: Array, channels: slice) -> None:
         _estimate_block(block, out, self.half_window_)

@@ -10,7 +10,7 @@ from ramanprep._core.lanes import LANES, gather, scatter, store
 from ramanprep._core.morphology import opening
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
-from ramanprep.baseline._base import TunedBaseline
+from ramanprep.baseline._base import BaselineTransformer
 from ramanprep.baseline._tuning.window_search import WindowSearch
 
 
@@ -60,7 +60,7 @@ def _mpls(
         scatter(z, start, out)
 
 
-class MPLSBaseline(TunedBaseline):
+class MPLSBaseline(BaselineTransformer):
     """Subtract a smooth baseline by MPLS (Li et al. 2013).
 
     A morphological opening finds local minima between the bands, and one penalised fit draws a
@@ -77,6 +77,11 @@ class MPLSBaseline(TunedBaseline):
         Weight of all other channels; the minima weigh ``1 - p``.
     diff_order : int, default=2
         Order of the differences that are penalised, 1 to 3.
+    ignore : (float, float), list of such pairs, or "auto", optional
+        Regions in cm-1 that have no say in the baseline; None is an open end. "auto" stands for
+        the unusable channels: the laser line, filter edges, bad ends and saturation.
+    anchor : (float, float) or list of such pairs, optional
+        Regions in cm-1 that hold no band. The baseline is bent through the spectrum there.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels.
     n_jobs : int, optional
@@ -89,8 +94,8 @@ class MPLSBaseline(TunedBaseline):
     lam_ : float
         The stiffness in use.
     fitted_channels_ : (int, int)
-        Start and stop of the channels that the method runs on. They are all of them, unless "auto"
-        found the edge of a laser filter near one end. Across that, the baseline follows the edge.
+        Start and stop of the channels that the method runs on. They are all of them, unless a
+        setting is "auto" and some are unusable. Across those, the baseline follows the spectrum.
 
     Notes
     -----
@@ -115,6 +120,8 @@ class MPLSBaseline(TunedBaseline):
         lam: float | str = "auto",
         p: float = 0.0,
         diff_order: int = 2,
+        ignore: Any = None,
+        anchor: Any = None,
         wavenumbers: Any = None,
         n_jobs: int | None = None,
     ) -> None:
@@ -122,20 +129,25 @@ class MPLSBaseline(TunedBaseline):
         self.lam = lam
         self.p = p
         self.diff_order = diff_order
+        self.ignore = ignore
+        self.anchor = anchor
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
     def _learns_nothing(self) -> bool:
-        return "auto" not in (self.half_window, self.lam)
+        return not self._finds_unusable()
+
+    def _finds_unusable(self) -> bool:
+        return "auto" in (self.half_window, self.lam) or super()._finds_unusable()
 
     def _fit(self, X: Array) -> None:
         check_number("half_window", self.half_window, at_least=1, integer=True, also=["auto"])
         check_number("lam", self.lam, above=0, also=["auto"])
         check_number("p", self.p, at_least=0, below=1)
         check_number("diff_order", self.diff_order, at_least=1, at_most=3, integer=True)
-        automatic = "auto" in (self.half_window, self.lam)
-        sample = self._survey(X, automatic)
-        if automatic:
+        self._choose_channels(X)
+        if "auto" in (self.half_window, self.lam):
+            sample, _ = self._training_sample(X)
             self.half_window_, self.lam_ = self._choose(WindowSearch(sample))
         else:
             self.half_window_, self.lam_ = int(self.half_window), float(self.lam)
@@ -149,7 +161,7 @@ class MPLSBaseline(TunedBaseline):
             lams = list(lengths ** (2 * self.diff_order) * 1000 / search.spectra.shape[1])
         return search.closest([(w, float(lam)) for w in windows for lam in lams], self._solve)
 
-    def _estimate_passed(self, block: Array, out: Array) -> None:
+    def _estimate_segment(self, block: Array, out: Array, channels: slice) -> None:
         self._solve(block, out, (self.half_window_, self.lam_))
 
     def _solve(self, block: Array, out: Array, setting: tuple[int, float]) -> None:

@@ -44,25 +44,27 @@ def _orthonormalise(basis: Array, weights: Array, out: Array) -> None:
 
 
 @reordering_kernel
-def _project(y: Array, terms: Array, weights: Array, fit: Array) -> float:
-    """Fill `fit`, and return the standard deviation of what it leaves of `y`."""
+def _project(y: Array, terms: Array, weights: Array, heeded: Array, fit: Array) -> float:
+    """Fill `fit`, and return the standard deviation of what it leaves of the `heeded` channels."""
     for i in range(len(y)):
         fit[i] = 0.0
     for k in range(len(terms)):
         coefficient = _inner(y, terms[k], weights)
         for i in range(len(y)):
             fit[i] += coefficient * terms[k, i]
-    total = squares = 0.0
+    count = total = squares = 0.0
     for i in range(len(y)):
-        total += y[i] - fit[i]
-        squares += (y[i] - fit[i]) ** 2
-    return np.sqrt(abs(squares - total**2 / len(y)) / len(y))
+        count += heeded[i]
+        total += heeded[i] * (y[i] - fit[i])
+        squares += heeded[i] * (y[i] - fit[i]) ** 2
+    return np.sqrt(abs(squares - total**2 / count) / count)
 
 
 @reordering_kernel
 def _polynomial(
     block: Array,
     out: Array,
+    heeded: Array,
     basis: Array,
     improved: bool,
     num_std: float,
@@ -70,24 +72,25 @@ def _polynomial(
     tol: float,
 ) -> int:
     n = block.shape[1]
-    y, previous, everywhere, weights = np.empty(n), np.empty(n), np.ones(n), np.ones(n)
+    y, previous, weights = np.empty(n), np.empty(n), heeded.copy()
     plain, masked = np.empty(basis.shape), np.empty(basis.shape)
-    _orthonormalise(basis, everywhere, plain)
+    _orthonormalise(basis, heeded, plain)
     most_fits = 1
     for row in range(len(block)):
         fit = out[row]
         for i in range(n):
             y[i] = block[row, i]
-        deviation = _project(y, plain, everywhere, fit)
+        deviation = _project(y, plain, heeded, heeded, fit)
         if improved:
             for i in range(n):
-                weights[i] = y[i] <= fit[i] + deviation + ROUNDING * abs(y[i])
+                weights[i] = heeded[i] * (y[i] <= fit[i] + deviation + ROUNDING * abs(y[i]))
             _orthonormalise(basis, weights, masked)
         for step in range(max_iter):
             margin = num_std * deviation if improved else 0.0
             for i in range(n):
                 y[i], previous[i] = min(y[i], fit[i] + margin), fit[i]
-            before, deviation = deviation, _project(y, masked if improved else plain, weights, fit)
+            before = deviation
+            deviation = _project(y, masked if improved else plain, weights, heeded, fit)
             most_fits = max(most_fits, step + 2)
             if improved:
                 change, size = (deviation - before) ** 2, deviation**2
@@ -120,6 +123,11 @@ class PolynomialBaseline(BaselineTransformer):
         Stop at this relative change of the fit ("modpoly") or of the deviation ("imodpoly").
     poly_order : int, optional
         pybaselines' name for `order`, so that its settings carry over. Give one of the two.
+    ignore : (float, float), list of such pairs, or "auto", optional
+        Regions in cm-1 that have no say in the baseline; None is an open end. "auto" stands for
+        the unusable channels: the laser line, filter edges, bad ends and saturation.
+    anchor : (float, float) or list of such pairs, optional
+        Regions in cm-1 that hold no band. The baseline is bent through the spectrum there.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels. Without one, channels are taken to be
         evenly spaced.
@@ -153,6 +161,8 @@ class PolynomialBaseline(BaselineTransformer):
         max_iter: int = 250,
         tol: float = 1e-3,
         poly_order: int | None = None,
+        ignore: Any = None,
+        anchor: Any = None,
         wavenumbers: Any = None,
         n_jobs: int | None = None,
     ) -> None:
@@ -162,11 +172,13 @@ class PolynomialBaseline(BaselineTransformer):
         self.max_iter = max_iter
         self.tol = tol
         self.poly_order = poly_order
+        self.ignore = ignore
+        self.anchor = anchor
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
     def _learns_nothing(self) -> bool:
-        return True
+        return not self._finds_unusable()
 
     def _fit(self, X: Array) -> None:
         check_number("order", self.order, at_least=0, integer=True)
@@ -177,15 +189,18 @@ class PolynomialBaseline(BaselineTransformer):
         check_number("num_std", self.num_std, at_least=0)
         check_number("max_iter", self.max_iter, at_least=1, integer=True)
         check_number("tol", self.tol, at_least=0)
-        sample = sample_rows(X, FIT_ROWS)
-        self.n_iter_ = self._estimate(sample, np.empty(sample.shape))
+        self._choose_channels(X)
+        sample, channels = self._training_sample(X)
+        sample = sample_rows(sample, FIT_ROWS)
+        self.n_iter_ = self._estimate_segment(sample, np.empty(sample.shape), channels)
 
-    def _estimate(self, block: Array, out: Array) -> int:
+    def _estimate_segment(self, block: Array, out: Array, channels: slice) -> int:
         n_channels = block.shape[1]
         order = self.order if self.poly_order is None else self.poly_order
-        basis = legendre_basis(self.wavenumbers_, n_channels, min(order, n_channels - 1))
+        basis = legendre_basis(self._axis_of(channels), n_channels, min(order, n_channels - 1))
         improved = self.method == "imodpoly"
         max_iter = 0 if self.method == "poly" else int(self.max_iter)
+        heeded = self._heeded(channels)
         return _polynomial(
-            block, out, basis, improved, float(self.num_std), max_iter, float(self.tol)
+            block, out, heeded, basis, improved, float(self.num_std), max_iter, float(self.tol)
         )

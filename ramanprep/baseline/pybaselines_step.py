@@ -5,13 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from ramanprep._core.blocks import iter_blocks
 from ramanprep._core.extras import import_extra
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_choice
 from ramanprep.baseline._base import BaselineTransformer
 
-OWN_PARAMETERS = ("method", "wavenumbers", "n_jobs")
+OWN_PARAMETERS = ("method", "ignore", "anchor", "wavenumbers", "n_jobs")
 NOT_PER_SPECTRUM = ("collab_pls",)  # would make a row depend on its batch
 FEWEST_CHANNELS = 5
 
@@ -27,6 +26,11 @@ class PybaselinesBaseline(BaselineTransformer):
     ----------
     method : str, default="snip"
         Name of a method of ``pybaselines.Baseline``.
+    ignore : (float, float), list of such pairs, or "auto", optional
+        Regions in cm-1 that have no say in the baseline; None is an open end. "auto" stands for
+        the unusable channels: the laser line, filter edges, bad ends and saturation.
+    anchor : (float, float) or list of such pairs, optional
+        Regions in cm-1 that hold no band. The baseline is bent through the spectrum there.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels. It becomes ``x_data``.
     n_jobs : int, optional
@@ -42,8 +46,8 @@ class PybaselinesBaseline(BaselineTransformer):
 
     Notes
     -----
-    Nothing is learned in `fit`, and the defaults are those of pybaselines. A constant spectrum, or
-    one of fewer than five channels, is its own baseline. ``collab_pls`` is refused, because it
+    The defaults are those of pybaselines, and no setting is learned. A constant spectrum, or one
+    of fewer than five channels, is its own baseline. ``collab_pls`` is refused, because it
     would let the spectra of one batch affect each other.
 
     Examples
@@ -60,11 +64,15 @@ class PybaselinesBaseline(BaselineTransformer):
         self,
         method: str = "snip",
         *,
+        ignore: Any = None,
+        anchor: Any = None,
         wavenumbers: Any = None,
         n_jobs: int | None = None,
         **options: Any,
     ) -> None:
         self.method = method
+        self.ignore = ignore
+        self.anchor = anchor
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
         self._options = options
@@ -80,7 +88,7 @@ class PybaselinesBaseline(BaselineTransformer):
         return super().set_params(**own)
 
     def _learns_nothing(self) -> bool:
-        return True
+        return not self._finds_unusable()
 
     def _fit(self, X: Array) -> None:
         signatures = {
@@ -100,15 +108,12 @@ class PybaselinesBaseline(BaselineTransformer):
                     f"{name} is not an option of {self.method!r}, which takes {', '.join(known)}."
                 )
         # One trial makes a bad value fail here, not in `transform`.
-        self.n_iter_ = 1
-        for block in iter_blocks(X):
-            trial = block[np.ptp(block, axis=1) > 0][:1]
-            if len(trial):
-                self.n_iter_ = self._estimate(trial, np.empty(trial.shape))
-                break
+        self._choose_channels(X)
+        sample, channels = self._training_sample(X)
+        self.n_iter_ = self._estimate_segment(sample[:1], np.empty(sample[:1].shape), channels)
 
-    def _estimate(self, block: Array, out: Array) -> int:
-        find_baseline = getattr(_fitter_class()(self.wavenumbers_), self.method)
+    def _estimate_segment(self, block: Array, out: Array, channels: slice) -> int:
+        find_baseline = getattr(_fitter_class()(self._axis_of(channels)), self.method)
         most_steps = 1
         for spectrum, baseline in zip(block, out, strict=True):
             if len(spectrum) < FEWEST_CHANNELS or np.ptp(spectrum) == 0:

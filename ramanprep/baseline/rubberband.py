@@ -45,6 +45,11 @@ class RubberbandBaseline(BaselineTransformer):
     ----------
     segments : int, default=1
         Number of equal parts, each with a band of its own.
+    ignore : (float, float), list of such pairs, or "auto", optional
+        Regions in cm-1 that have no say in the baseline; None is an open end. "auto" stands for
+        the unusable channels: the laser line, filter edges, bad ends and saturation.
+    anchor : (float, float) or list of such pairs, optional
+        Regions in cm-1 that hold no band. The baseline is bent through the spectrum there.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels. Without one, channels are taken to be
         evenly spaced.
@@ -68,15 +73,19 @@ class RubberbandBaseline(BaselineTransformer):
         self,
         segments: int = 1,
         *,
+        ignore: Any = None,
+        anchor: Any = None,
         wavenumbers: Any = None,
         n_jobs: int | None = None,
     ) -> None:
         self.segments = segments
+        self.ignore = ignore
+        self.anchor = anchor
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
     def _learns_nothing(self) -> bool:
-        return True
+        return not self._finds_unusable()
 
     def _fit(self, X: Array) -> None:
         check_number(
@@ -84,10 +93,11 @@ class RubberbandBaseline(BaselineTransformer):
         )
         if self.wavenumbers_ is not None:
             require_monotonic(self.wavenumbers_)
+        self._choose_channels(X)
 
-    def _estimate(self, block: Array, out: Array) -> None:
-        n_channels = block.shape[1]
-        x = np.arange(float(n_channels)) if self.wavenumbers_ is None else self.wavenumbers_
+    def _estimate_segment(self, block: Array, out: Array, channels: slice) -> None:
+        n_channels, axis = block.shape[1], self._axis_of(channels)
+        x = np.arange(float(n_channels)) if axis is None else axis
         upwards = slice(None, None, 1 if x[0] <= x[-1] else -1)
         edges = np.linspace(0, n_channels, self.segments + 1, dtype=np.intp)
         hull = np.empty(block.shape)

@@ -27,6 +27,7 @@ __all__ = [
     "faulty_channels",
     "find_saturated",
     "find_unusable",
+    "informative_rows",
     "runs",
     "usable_range",
 ]
@@ -94,7 +95,7 @@ def common_kinds(kinds: Array) -> Array:
     return np.where(2 * np.count_nonzero(kinds, axis=0) > len(kinds), kinds.max(0, initial=0), 0)
 
 
-def _informative_rows(X: Array) -> Array:
+def informative_rows(X: Array) -> Array:
     """Sample the rows that are finite and not blank."""
     # The few spectra of a map that was stopped early are at its start.
     for rows in (X, X[:SAMPLE_ROWS]):
@@ -112,7 +113,7 @@ def blocked_channels(X: Array, axis: Array | None) -> Array:
     `axis` is in cm-1 and in any order; without it, the laser line is not looked for.
     """
     kinds = np.zeros(X.shape[1], np.uint8)
-    sample = _informative_rows(X)
+    sample = informative_rows(X)
     if X.shape[1] < FEWEST_CHANNELS or not len(sample):
         return kinds
     kinds[:] = common_kinds(faulty_channels(sample))
@@ -133,7 +134,7 @@ def usable_range(X: Array, axis: Array | None) -> slice:
     A saturated band does not break the run, but a saturated end is left out.
     """
     usable = blocked_channels(X, axis) == Kind.USABLE
-    sample = _informative_rows(X)
+    sample = informative_rows(X)
     sound = usable & (common_kinds(faulty_channels(sample)) == Kind.USABLE)
     if not sound.any():
         return slice(None)

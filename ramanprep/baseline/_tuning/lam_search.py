@@ -15,8 +15,8 @@ import numpy as np
 from ramanprep._core.band_width import band_width, bin_channels
 from ramanprep._core.blocks import as_block
 from ramanprep._core.lanes import LANES
+from ramanprep._core.morphology import flat_opening
 from ramanprep._core.types import Array
-from ramanprep.baseline._tuning.filter_edge import flat_opening
 
 Solver = Callable[[Array, Array, Array], object]  # solve(block, out, lams), with one lam per lane
 

@@ -1,0 +1,141 @@
+"""The estimator."""
+
+from typing import Any
+
+import numpy as np
+
+from ramanprep._core.jit import kernel
+from ramanprep._core.types import Array
+from ramanprep._core.unusable.optics import ASSUMED_SPAN
+from ramanprep._core.validation import check_number
+from ramanprep._core.wavenumbers import require_axis
+from ramanprep.baseline._base import BaselineTransformer
+from ramanprep.baseline.auto._bins import bin_means, bin_noise
+from ramanprep.baseline.auto._curves import background_curves
+from ramanprep.baseline.auto._kernel import fit_background
+
+MAX_BAND_WIDTH = 400.0  # cm-1
+ABOVE_DATA, BELOW_DATA = 3, 1  # noise deviations of a bin by which the baseline may leave them
+
+# A filter may dim channels that pass for usable, so these count for less. In cm-1.
+NEAR_LASER = (90, 180)  # the trust in a channel grows over these shifts
+NEAR_EDGE = 60
+LEAST_TRUST = 0.01
+
+
+@kernel
+def _add_between_bins(values: Array, edges: Array, out: Array) -> None:
+    """Add the `values` of the bins to the channels of `out`, with lines between their centres."""
+    n_bins = values.shape[1]
+    for row in range(len(out)):
+        for k in range(-1, n_bins):
+            left, right = values[row, max(k, 0)], values[row, min(k + 1, n_bins - 1)]
+            if left != 0 or right != 0:
+                start = (edges[k] + edges[k + 1]) // 2 if k >= 0 else 0
+                stop = (edges[k + 1] + edges[k + 2]) // 2 if k + 1 < n_bins else edges[n_bins]
+                for channel in range(start, stop):
+                    out[row, channel] += left + (right - left) * (channel - start) / (stop - start)
+
+
+class AutoBaseline(BaselineTransformer):
+    """Subtract the background of any Raman spectrum, with nothing to tune.
+
+    The baseline is a very smooth curve that lies under the bands, broad ones included, and runs
+    through the middle of the noise between them. The laser line, a filter's edge, bad ends and
+    saturation do not mislead it, and an offset added to a spectrum does not change the result.
+
+    Parameters
+    ----------
+    max_band_width : float, default=400
+        The full width at half height, in cm-1, of the broadest band to keep. Lower it if humps of
+        background are left, and raise it if the baseline climbs into a band.
+    ignore : (float, float) or list of such pairs, optional
+        Regions in cm-1 that have no say in the baseline; None is an open end. Unusable channels
+        are always left out.
+    anchor : (float, float) or list of such pairs, optional
+        Regions in cm-1 that hold no band. The baseline is bent through the spectrum there.
+    wavenumbers : array-like of shape (n_channels,), optional
+        The axis, if `X` does not carry it as column labels. Without one, the spectrum is taken to
+        span 2,000 cm-1 evenly, and the three parameters above cannot be changed.
+    n_jobs : int, optional
+        Number of threads.
+
+    Attributes
+    ----------
+    fitted_channels_ : (int, int)
+        Start and stop of the longest run of usable channels.
+
+    Notes
+    -----
+    `fit` learns only which channels the instrument blocks. There the baseline follows the floor of
+    the spectrum, so that narrow bands and the laser line stay; ``Cropper("auto")`` removes those
+    channels. Dead, wild and saturated ends become zero. The two sides of the laser line, or of a
+    hole in the axis, get a baseline each.
+
+    A band must come down on both sides to be told from background. One that an end of the spectrum
+    cuts through loses height, and so do the far wings of a broad Lorentzian band.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> x = np.arange(500)
+    >>> spectrum = 100 * np.exp(-(((x - 250) / 5) ** 2)) + 0.04 * x
+    >>> AutoBaseline().fit_transform([spectrum])[0, [100, 250, 400]].round() + 0
+    array([  0., 100.,   0.])
+    """
+
+    def __init__(
+        self,
+        max_band_width: float = MAX_BAND_WIDTH,
+        *,
+        ignore: Any = None,
+        anchor: Any = None,
+        wavenumbers: Any = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.max_band_width = max_band_width
+        self.ignore = ignore
+        self.anchor = anchor
+        self.wavenumbers = wavenumbers
+        self.n_jobs = n_jobs
+
+    def _finds_unusable(self) -> bool:
+        return True
+
+    def _fit(self, X: Array) -> None:
+        check_number("max_band_width", self.max_band_width, above=0)
+        if self.max_band_width != MAX_BAND_WIDTH:
+            require_axis(self.wavenumbers_, "max_band_width")
+        self._choose_channels(X)
+
+    def _shifts(self, channels: slice) -> Array:
+        axis = self._axis_of(channels)
+        return np.linspace(0, ASSUMED_SPAN, self.n_features_in_)[channels] if axis is None else axis
+
+    def _trust(self, channels: slice) -> Array:
+        """Weigh each channel: less near the laser, and beside channels that were left out."""
+        shifts = self._shifts(channels)
+        share = np.ones(len(shifts))
+        if self.wavenumbers_ is not None:
+            share = np.interp(np.abs(shifts), NEAR_LASER, (0, 1))
+        for end, beyond in ((0, channels.start - 1), (-1, channels.stop)):
+            if self._unusable is not None and self._unusable[beyond : beyond + 1].any():
+                share = np.minimum(share, np.abs(shifts - shifts[end]) / NEAR_EDGE)
+        trust = np.maximum(share**2, LEAST_TRUST) * self._heeded(channels)
+        return trust / trust.max()
+
+    def _estimate_segment(self, block: Array, out: Array, channels: slice) -> None:
+        curves = background_curves(self._shifts(channels), float(self.max_band_width))
+        trust = np.add.reduceat(self._trust(channels), curves.edges[:-1]) / np.diff(curves.edges)
+        y = bin_means(block, curves.edges)
+        noise, offset = bin_noise(block, y), y.mean(axis=1, keepdims=True)
+        y -= offset
+        amounts = fit_background(y, noise, trust, curves)
+        np.matmul(amounts, curves.in_channels, out=out)
+        out += offset
+
+        # Where a smooth curve cannot follow, it would invent signal or cut into the spectrum.
+        fitted = amounts @ curves.in_bins
+        floor = y.min(axis=1, keepdims=True) - BELOW_DATA * noise[:, None]
+        ceiling = np.where(trust > 0, y + ABOVE_DATA * noise[:, None], np.inf)
+        _add_between_bins(np.clip(fitted, floor, ceiling) - fitted, curves.edges, out)
