@@ -46,3 +46,10 @@ def local_noise(y: Array, lag: int) -> Array:
     # Few counts make most differences equal, and a local median can be low by chance.
     floor = max(floor, np.median(deviations) or deviations.mean())
     return np.pad(np.maximum(local, floor), 2 * lag, mode="edge")
+
+
+def middling_rows(sample: Array) -> Array:
+    """A few spectra that show the usual noise: neither blank nor the most intense."""
+    spreads = sample.std(axis=1)
+    order = np.argsort(spreads, kind="stable")[min(np.sum(spreads == 0), len(sample) - 1) :]
+    return sample[order[max(0, len(order) // 2 - 2) :][:5]]

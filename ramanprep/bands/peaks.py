@@ -18,9 +18,10 @@ SMOOTHING_SCALES = (0.7, 1.5, 3.0, 6.0, 12.0, 24.0)  # standard deviations, in c
 LEAST_PROMINENCE = 8.0  # noise deviations; noise alone reaches about 7 in a few thousand channels
 DYNAMIC_RANGE = 1e3  # smaller peaks than this, against the tallest, are taken for ripples
 WIDEST_PEAK = 450.0  # cm-1, as the O-H stretch of water; anything wider is background
-BACKGROUND_REACH = 6.0  # widths on either side, where a Lorentzian has fallen below 1%
+NEAR_REACH, FAR_REACH = 2.0, 6.0  # widths; a Lorentzian has fallen to 6% and to 0.7% there
+WING_GROWTH = 1.25  # of the width between these reaches, which is 1.06 for a Lorentzian
 PRECISE_ENOUGH = 100.0  # signal to noise beyond which a peak is not smoothed for measuring
-MOST_WIDENINGS = 8
+MOST_WIDENINGS = 12
 FEWEST_CHANNELS = 8
 
 
@@ -31,13 +32,24 @@ class Peak(NamedTuple):
     snr: float
 
 
+class _Maximum(NamedTuple):
+    """A peak as it was first seen."""
+
+    channel: int
+    tip: float  # the channels that it spans within the least prominence of its top
+    scale: float  # of the smoothing
+    noise: float
+    lag: int  # the correlation length of the noise
+
+
 def find_peaks(X: Any, wavenumbers: Any = None, *, threshold: float = 3.0) -> pd.DataFrame:
     """List the peaks that stand out from the noise.
 
     Parameters
     ----------
     X : array-like of shape (n_channels,) or (n_spectra, n_channels), Series, DataFrame or Spectra
-        One spectrum or several. Remove cosmic rays first, or they are listed too.
+        One spectrum or several. Remove cosmic rays first, or they are listed too, but do not
+        smooth: heavy smoothing turns noise into small peaks.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it. Without any, positions and widths are in channels.
     threshold : float, default=3
@@ -118,7 +130,7 @@ def _peaks_of_stretch(x: Array, y: Array) -> list[Peak]:
             half = _half_width_of_tip(smooth, tops[i], least[tops[i]])
             if _holds_a_peak(x, tops[i], half, peaks):
                 continue
-            peak = _measure(x, y, tops[i], 2 * half, scale, noise[tops[i]])
+            peak = _measure(x, y, _Maximum(tops[i], 2 * half, scale, noise[tops[i]], lag))
             if peak and peak.fwhm < WIDEST_PEAK and not any(_coincide(peak, p) for p in peaks):
                 peaks.append(peak)
     return peaks
@@ -184,39 +196,49 @@ def _flank(curve: Array, noise: float) -> tuple[float, bool]:
     return stop - (half - curve[stop]) / (curve[stop - 1] - curve[stop]), True
 
 
-def _measure(x: Array, y: Array, top: int, tip: float, scale: float, noise: float) -> Peak | None:
-    """Measure a peak above the rubber band of its surroundings, which grow with its width.
-
-    It was found at channel `top` after smoothing by `scale`, with a tip `tip` channels wide.
-    """
-    peak, width = None, tip
+def _measure(x: Array, y: Array, found: _Maximum) -> Peak | None:
+    """Measure a peak within surroundings that grow with its width, until that settles."""
+    peak, earlier, width = None, found.tip, found.tip
     for _ in range(MOST_WIDENINGS):
-        reach = int(BACKGROUND_REACH * width) + 2
-        start, stop = max(0, top - reach), min(len(y), top + reach + 1)
-        near = y[start:stop]
-        calm = ndimage.gaussian_filter1d(near, max(width / 4, scale), mode="nearest")
-        above = near - _lower_hull(x[start:stop], calm)
-        snr = max(above[top - start] / noise, 1.0)
-        smoothing = min(max(width / 5, scale / 2), (PRECISE_ENOUGH / snr) ** 2 / 4)
-        curve = _smooth_keeping_height(above, smoothing)
-        summit = _climb(curve, top - start)
-        merged = abs(start + summit - top) > max(tip, 2)  # with a taller neighbour
-        if merged or summit in (0, len(curve) - 1) or curve[summit] <= 0:
-            break
-        left_over = noise * _noise_left(max(smoothing, 0.1), 1)
-        flanks = [_flank(side, left_over) for side in (curve[summit::-1], curve[summit:])]
-        free = [distance for distance, reached in flanks if reached]
-        # A flank that runs into a neighbour mirrors the other one.
-        earlier, width = width, 2 * np.mean(free or [distance for distance, _ in flanks])
-        before, centre, after = curve[summit - 1 : summit + 2]
-        offset = (after - before) / (2 * (2 * centre - before - after) or 1)
-        height = centre + (after - before) * offset / 4
-        places = start + summit + offset + np.array([-0.5, 0, 0.5])
-        low, position, high = np.interp(places, np.arange(len(x)), x)
-        peak = Peak(position, height, width * (high - low), height / noise)
+        wider = _measure_within(x, y, found, width, NEAR_REACH)
+        if wider is None:  # the width of a mere bend in the background triples at each step
+            return peak if width < 2 * earlier else None
+        earlier, (peak, width) = width, wider
         if width < 1.1 * earlier:
             break
-    return peak
+    # Take in the wings, unless that takes in a broader band on which this one stands.
+    whole = _measure_within(x, y, found, width, FAR_REACH)
+    return whole[0] if whole and whole[1] < WING_GROWTH * width else peak
+
+
+def _measure_within(
+    x: Array, y: Array, found: _Maximum, width: float, reach: float
+) -> tuple[Peak, float] | None:
+    """The peak above the rubber band of `reach` widths each way, and its width in channels."""
+    top, tip, scale, noise, lag = found
+    start, stop = max(0, top - int(reach * width) - 2), min(len(y), top + int(reach * width) + 3)
+    calming = max(width / 4, scale)
+    calm = ndimage.gaussian_filter1d(y, calming)[start:stop]
+    hull = _lower_hull(x[start:stop], calm) + noise * _noise_left(calming, lag)  # it hugs the dips
+    above = y[start:stop] - hull
+    snr = max(above[top - start] / noise, 1.0)
+    smoothing = min(max(width / 5, scale / 2), (PRECISE_ENOUGH / snr) ** 2 / 4)
+    curve = _smooth_keeping_height(above, smoothing)
+    summit = _climb(curve, top - start)
+    merged = abs(start + summit - top) > max(tip, 2)  # with a taller neighbour
+    if merged or summit in (0, len(curve) - 1) or curve[summit] <= 0:
+        return None
+    left_over = noise * _noise_left(max(smoothing, 0.1), lag)
+    flanks = [_flank(side, left_over) for side in (curve[summit::-1], curve[summit:])]
+    free = [distance for distance, reached in flanks if reached]
+    # A flank that runs into a neighbour mirrors the other one.
+    width = 2 * float(np.mean(free or [distance for distance, _ in flanks]))
+    before, centre, after = curve[summit - 1 : summit + 2]
+    offset = (after - before) / (2 * (2 * centre - before - after) or 1)
+    height = centre + (after - before) * offset / 4
+    places = start + summit + offset + np.array([-0.5, 0, 0.5])
+    low, position, high = np.interp(places, np.arange(len(x)), x)
+    return Peak(position, height, width * (high - low), height / noise), width
 
 
 def _climb(curve: Array, start: int) -> int:

@@ -22,7 +22,21 @@ class Uncertainty(NamedTuple):
     """For each spectrum and band."""
 
     covariance: Array  # of its four parameters
-    noise_power: Array  # the variance of even, independent noise that would blur its height alike
+    noise_power: Array  # the variance of the even, independent noise that would mimic it as often
+    significance: Array  # its height, in the standard errors that this noise would give it
+
+
+@reordering_kernel
+def _correlate(values: Array, correlation: Array, out: Array) -> None:
+    """Multiply `values` by the correlation matrix of the noise."""
+    for i in range(len(values)):
+        out[i] = values[i]
+    for lag in range(1, len(correlation)):
+        weight, later, out_later = correlation[lag], values[lag:], out[lag:]
+        for i in range(len(later)):
+            out[i] += weight * later[i]
+        for i in range(len(later)):
+            out_later[i] += weight * values[i]
 
 
 @reordering_kernel
@@ -32,7 +46,7 @@ def _propagate(
     x, shapes, _, lower, upper = window
     n, n_channels = len(lower), len(x)
     jacobian, influence = np.empty((n, n_channels)), np.empty((n, n_channels))
-    spread, factor = np.empty((n, n_channels)), np.empty((n, n))
+    spread, factor, energy = np.empty((n + 1, n_channels)), np.empty((n, n)), np.empty(n)
     model, deviation = np.empty(n_channels), np.empty(n_channels)
     column, plain_variance, free = np.empty(n), np.empty(n), np.empty(n, np.int64)
     redundancy = 1.0
@@ -47,6 +61,7 @@ def _propagate(
                 free[size] = j
                 for k in range(size + 1):
                     factor[size, k] = dot(jacobian, j, jacobian, free[k])
+                energy[size] = factor[size, size]
                 size += 1
         factorise(factor, size)
         total = total_squares = absorbed = 0.0
@@ -64,21 +79,14 @@ def _propagate(
                 column[k] = 1.0 if k == j else 0.0
             substitute(factor, size, column)
             plain_variance[j] = column[j]
-            own, blurred = influence[j], spread[j]
+            own = influence[j]
             for i in range(n_channels):
                 own[i] = 0.0
             for k in range(size):
                 weight, source = column[k], jacobian[free[k]]
                 for i in range(n_channels):
                     own[i] += weight * source[i]
-            for i in range(n_channels):
-                blurred[i] = own[i]
-            for lag in range(1, len(correlation)):
-                weight, later, blurred_later = correlation[lag], own[lag:], blurred[lag:]
-                for i in range(len(later)):
-                    blurred[i] += weight * later[i]
-                for i in range(len(later)):
-                    blurred_later[i] += weight * own[i]
+            _correlate(own, correlation, spread[j])
             absorbed += dot(jacobian, free[j], spread, j)
         # The fit has absorbed part of the noise. What is left fixes its level only so well, for
         # which a series in the degrees of freedom gives Student's t over 1.96.
@@ -89,17 +97,24 @@ def _propagate(
         level = student**2 * misfit / left
         for j in range(size):
             band, one = divmod(free[j], PER_BAND)
+            if band == len(shapes):
+                break
             for k in range(size):
-                if band < len(shapes) and free[k] // PER_BAND == band:
+                if free[k] // PER_BAND == band:
                     value = level * dot(influence, j, spread, k)
                     out.covariance[row, band, one, free[k] % PER_BAND] = value
-                    if k == j and one == HEIGHT:
-                        out.noise_power[row, band] = value / plain_variance[j]
+            if one == HEIGHT:
+                _correlate(jacobian[free[j]], correlation, spread[n])
+                power = level * dot(jacobian, free[j], spread, n) / energy[j]
+                out.noise_power[row, band] = power
+                error = math.sqrt(power * plain_variance[j])
+                out.significance[row, band] = parameters[free[j]] / error
 
 
 def propagate_noise(Y: Array, window: Window, solution: Solution, noise: NoiseModel) -> Uncertainty:
     """The uncertainty of each fit. It is 0 for fixed parameters and for bands of no height."""
     shape = (len(Y), len(window.shapes))
-    out = Uncertainty(np.zeros((*shape, PER_BAND, PER_BAND)), np.zeros(shape))
+    out = Uncertainty(np.zeros((*shape, PER_BAND, PER_BAND)), np.zeros(shape), np.zeros(shape))
+    out.significance[solution.parameters[:, HEIGHT:-2:PER_BAND] > 0] = np.inf  # if it is fixed
     _propagate(Y, window, solution, float(noise.gain), np.array(noise.correlation), out)
     return out

@@ -11,7 +11,7 @@ from ramanprep._core.base import check_new_spectra
 from ramanprep._core.blocks import for_each_block, result_dtype, sample_rows
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_choice, check_number, with_own_axis
-from ramanprep._core.wavenumbers import require_axis
+from ramanprep._core.wavenumbers import channel_step, require_axis
 from ramanprep.bands._base import FeatureTransformer, ascending_channels, refuse_repeated_names
 from ramanprep.bands._ranges import check_ranges, clip_to_measured
 from ramanprep.bands.fitting import layout
@@ -21,7 +21,12 @@ from ramanprep.bands.fitting.limits import (
     resolve_bounds,
     start_from_typical,
 )
-from ramanprep.bands.fitting.noise_model import LONGEST_CORRELATION, NoiseModel, learn_noise
+from ramanprep.bands.fitting.noise_model import (
+    LONGEST_CORRELATION,
+    NoiseModel,
+    correlation_reach,
+    learn_noise,
+)
 from ramanprep.bands.fitting.result import (
     FittedWindow,
     PeakFit,
@@ -187,6 +192,7 @@ class PeakFitter(FeatureTransformer):
         # Bands that are not reported have the number -1, and so get what is appended here.
         shapes = np.append(shapes, PSEUDO_VOIGT)
         bounds = np.concatenate([bounds, np.full((1, PER_BAND, 2), np.nan)])
+        reach = correlation_reach(sample, channel_step(x))
         windows, noises, self.n_iter_ = [], [], 1
         for group in groups:
             inside = (x >= group.low) & (x <= group.high)
@@ -196,9 +202,7 @@ class PeakFitter(FeatureTransformer):
                 group, x[inside], shapes[numbers], bounds[numbers], self.background
             )
             windows.append(start_from_typical(window, typical[inside]))
-            noises.append(
-                self._learn_noise(sample_rows(sample[:, inside], NOISE_ROWS), windows[-1])
-            )
+            noises.append(self._learn_noise(sample[:, inside], windows[-1], reach))
         self._store(groups, windows, noises)
 
     def _arrange_bands(self, x: Array, typical: Array, sample: Array) -> list[layout.Group]:
@@ -277,11 +281,12 @@ class PeakFitter(FeatureTransformer):
                 f"its bands need at least {needed}. Give a wider window, or fewer bands."
             )
 
-    def _learn_noise(self, sample: Array, window: Window) -> NoiseModel:
-        Y, included = np.array(sample), np.ones((len(sample), len(window.shapes)), bool)
+    def _learn_noise(self, sample: Array, window: Window, reach: int) -> NoiseModel:
+        Y = np.array(sample_rows(sample, NOISE_ROWS))
+        included = np.ones((len(Y), len(window.shapes)), bool)
         solution = solve(Y, window, window.start, included, self.max_iter, self.tol)
         self.n_iter_ = max(self.n_iter_, min(int(solution.n_steps.max()), self.max_iter))
-        return learn_noise(Y, window, solution.parameters)
+        return learn_noise(Y, window, solution.parameters, reach)
 
     def _store(
         self, groups: list[layout.Group], windows: list[Window], noises: list[NoiseModel]

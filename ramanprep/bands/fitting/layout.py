@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from ramanprep._core.types import Array
 from ramanprep._core.wavenumbers import channel_step
-from ramanprep.bands._noise import correlation_length, local_noise
+from ramanprep.bands._noise import correlation_length, local_noise, middling_rows
 from ramanprep.bands._ranges import measured_stretch
 from ramanprep.bands.peaks import locate_peaks
 
@@ -55,11 +55,9 @@ def visible_peaks(x: Array, typical: Array, sample: Array) -> tuple[list[Band], 
     positions, heights, widths, _ = locate_peaks(x, typical, LEAST_SNR).T
     if not len(positions):
         return [], []
-    # Three spectra of middling strength; dark ones may be blank.
-    rows = sample[np.argsort(sample.std(axis=1))[len(sample) // 2 :][:3]]
-    noise = np.min(
-        [local_noise(row, correlation_length(row, channel_step(x))) for row in rows], axis=0
-    )
+    step = channel_step(x)
+    noises = [local_noise(row, correlation_length(row, step)) for row in middling_rows(sample)]
+    noise = np.median(noises, axis=0)
     real = widths > SPIKE_WIDTH * np.interp(positions, x, np.gradient(x))
     strong = heights >= LEAST_SNR * np.interp(positions, x, noise)
     peaks = np.array([Band(*pair) for pair in zip(positions, widths, strict=True)])

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ramanprep._core.types import Array
+from ramanprep.bands._noise import correlation_length, middling_rows
 from ramanprep.bands.fitting.shapes import HEIGHT, PER_BAND, model_and_jacobian, parts
 from ramanprep.bands.fitting.solver import Window
 
@@ -29,8 +30,17 @@ class NoiseModel(NamedTuple):
 EVEN_NOISE = NoiseModel(0.0, np.ones(1))
 
 
-def learn_noise(Y: Array, window: Window, parameters: Array) -> NoiseModel:
-    """Estimate the model from the fits of the rows of `Y`."""
+def correlation_reach(sample: Array, step: float) -> int:
+    """The most channels over which the noise of these whole spectra can be correlated.
+
+    Residuals that wander more slowly than this come from an imperfect shape.
+    """
+    lags = [correlation_length(row, step) for row in middling_rows(sample)]
+    return min(2 * int(np.median(lags)) - 1, LONGEST_CORRELATION)
+
+
+def learn_noise(Y: Array, window: Window, parameters: Array, reach: int) -> NoiseModel:
+    """Estimate the model from the fits of the rows of `Y`, given the `correlation_reach`."""
     curves = parts(window.x, window.shapes, parameters)
     residuals, bands = Y - curves.sum(axis=1), curves[:, :-1].sum(axis=1)
     noisy = residuals.any(axis=1)
@@ -44,7 +54,7 @@ def learn_noise(Y: Array, window: Window, parameters: Array) -> NoiseModel:
     absorbed = np.linalg.qr(jacobian[(window.lower < window.upper) & jacobian.any(axis=1)].T)[0]
     own = _without_shared_misfit(residuals, parameters[:, HEIGHT:-2:PER_BAND])
     gain = _estimate_gain(residuals, bands, profile, absorbed, EVEN_NOISE.correlation)
-    correlation = _estimate_correlation(own, np.sqrt(1 + gain * profile), absorbed)
+    correlation = _estimate_correlation(own, np.sqrt(1 + gain * profile), absorbed, reach)
     if len(correlation) > 1:
         gain = _estimate_gain(residuals, bands, profile, absorbed, correlation)
     return NoiseModel(gain, correlation)
@@ -94,10 +104,10 @@ def _lagged_sums(first: Array, second: Array, n_lags: int) -> Array:
     return np.array([np.sum(first[: len(first) - lag] * second[lag:]) for lag in range(n_lags)])
 
 
-def _estimate_correlation(residuals: Array, deviation: Array, absorbed: Array) -> Array:
+def _estimate_correlation(residuals: Array, deviation: Array, absorbed: Array, reach: int) -> Array:
     """Find the correlation under which the residuals are expected to correlate as they do."""
     n_channels, n_fitted = absorbed.shape
-    n_lags = 1 + min(LONGEST_CORRELATION, (n_channels - n_fitted) // 4)
+    n_lags = 1 + min(reach, (n_channels - n_fitted) // 4)
     sizes = np.linalg.norm(residuals, axis=1)
     if n_lags < 2 or not np.median(sizes):
         return EVEN_NOISE.correlation

@@ -59,7 +59,7 @@ class PeakFit:
     status : DataFrame
         For each band: "ok"; "absent" if it does not stand out from the noise; "at bound" if its
         position, height or width ran into a limit; "saturated" if its top is cut off; or "failed"
-        if the fit did not converge.
+        if the fit did not converge or a cosmic ray spoiled it.
     r_squared : DataFrame
         For each band, the share of the variance in its window that the fit explains.
     X : ndarray of shape (n_spectra, n_channels)

@@ -7,12 +7,13 @@ import numpy as np
 from scipy import ndimage
 
 from ramanprep._core.types import Array, Mask
-from ramanprep.bands.fitting.covariance import Uncertainty, propagate_noise
+from ramanprep.bands.fitting.covariance import propagate_noise
 from ramanprep.bands.fitting.noise_model import NoiseModel
 from ramanprep.bands.fitting.shapes import FORM, FWHM, HEIGHT, PER_BAND, POSITION
-from ramanprep.bands.fitting.solver import Solution, Window, solve
+from ramanprep.bands.fitting.solver import Window, solve
 
 PLATEAU = 4  # equal channels at the very top, which noise hardly ever gives
+SPIKE_STEP = 15.0  # median steps between channels, which are 10 standard deviations of noise
 
 
 class Status(IntEnum):
@@ -38,6 +39,7 @@ class Fits(NamedTuple):
     n_steps: Array
     covariance: Array
     noise_power: Array
+    significance: Array
     included: Mask
 
 
@@ -53,7 +55,7 @@ def fit_window(Y: Array, window: Window, settings: Settings) -> tuple[Fits, Arra
     everything = np.ones((len(Y), len(window.shapes)), bool)
     fits = _fit(Y, window, window.start, everything, settings)
     # A band that has moved by more than its width is not found from the usual start.
-    doubtful = _weak(fits, settings) | _at_bound(fits, window)
+    doubtful = _doubtful(fits, window, settings)
     rows = np.flatnonzero(doubtful.any(axis=1) | (fits.n_steps > settings.max_iter))
     if len(rows):
         again = _fit(Y[rows], window, _start_at_maxima(Y[rows], window), everything[rows], settings)
@@ -63,12 +65,14 @@ def fit_window(Y: Array, window: Window, settings: Settings) -> tuple[Fits, Arra
     status[fits.n_steps > settings.max_iter] = Status.FAILED
     status[_saturated(Y, window, fits)] = Status.SATURATED
     status[~fits.included | (per_band(fits.parameters)[..., HEIGHT] == 0)] = Status.ABSENT
+    empty = np.flatnonzero((status == Status.ABSENT).all(axis=1))
+    status[empty[_holds_spike(Y[empty])]] = Status.FAILED
     return fits, status
 
 
 def _fit(Y: Array, window: Window, start: Array, included: Mask, settings: Settings) -> Fits:
-    solution: Solution = solve(Y, window, start, included, settings.max_iter, settings.tol)
-    uncertainty: Uncertainty = propagate_noise(Y, window, solution, settings.noise)
+    solution = solve(Y, window, start, included, settings.max_iter, settings.tol)
+    uncertainty = propagate_noise(Y, window, solution, settings.noise)
     return Fits(*solution, *uncertainty, included)
 
 
@@ -78,15 +82,8 @@ def _adopt(fits: Fits, rows: Array, others: Fits, better: Mask) -> None:
         field[rows[better]] = other[better]
 
 
-def _significance(fits: Fits) -> Array:
-    """Each height in standard errors; infinite if it was fixed."""
-    heights = per_band(fits.parameters)[..., HEIGHT]
-    errors = np.sqrt(np.abs(fits.covariance[..., HEIGHT, HEIGHT]))
-    return np.divide(heights, errors, out=np.where(heights > 0, np.inf, 0), where=errors > 0)
-
-
-def _weak(fits: Fits, settings: Settings) -> Mask:
-    return _significance(fits) < settings.threshold
+def _doubtful(fits: Fits, window: Window, settings: Settings) -> Mask:
+    return ~(fits.significance >= settings.threshold) | _at_bound(fits, window)
 
 
 def _at_bound(fits: Fits, window: Window) -> Mask:
@@ -113,20 +110,28 @@ def _drop_absent_bands(Y: Array, window: Window, fits: Fits, settings: Settings)
     An uncertain height alone does not show that a band is absent: it may overlap with another.
     """
     tried = np.zeros_like(fits.included)
+    noise_power = fits.noise_power.copy()  # a band that is dropped must not count as noise
     for _ in window.shapes:
-        doubtful = (_weak(fits, settings) | _at_bound(fits, window)) & ~tried
+        doubtful = _doubtful(fits, window, settings) & ~tried
         rows = np.flatnonzero(doubtful.any(axis=1))
         if not len(rows):
             return
-        weakest = np.where(doubtful, np.minimum(_significance(fits), 1e300), np.inf)
+        weakest = np.where(doubtful, np.nan_to_num(fits.significance), np.inf)
         bands = weakest[rows].argmin(axis=1)
         tried[rows, bands] = True
         included = fits.included[rows]
         included[np.arange(len(rows)), bands] = False
         without = _fit(Y[rows], window, fits.parameters[rows], included, settings)
-        affordable = settings.threshold**2 * fits.noise_power[rows, bands]
+        affordable = settings.threshold**2 * noise_power[rows, bands]
         no_height = per_band(fits.parameters)[rows, bands, HEIGHT] == 0
         _adopt(fits, rows, without, (without.misfit - fits.misfit[rows] < affordable) | no_height)
+
+
+def _holds_spike(Y: Array) -> Mask:
+    """Rows with a jump such as that of a cosmic ray, which may have hidden their bands."""
+    steps = np.abs(np.diff(Y, axis=1))
+    usual = np.median(steps, axis=1)
+    return (usual > 0) & (steps.max(axis=1) > SPIKE_STEP * usual)
 
 
 def _saturated(Y: Array, window: Window, fits: Fits) -> Mask:
