@@ -75,6 +75,8 @@ def fit_passing_groups(
     If a later step of a pipeline cannot do without the axis that labels `X`, the steps before it
     are set to pass their labels on.
     """
+    if groups is None and not isinstance(estimator, Pipeline):
+        return getattr(estimator, method)(X, y, **params)
     by_name = {} if groups is None else dict.fromkeys(_group_parameters(estimator), groups)
     fit = partial(getattr(estimator, method), **(by_name | params))
     # scikit-learn's metadata routing, if it is on, refuses names such as "step__groups".

@@ -25,7 +25,7 @@ Split = tuple[Array, Array]  # the training rows and the test rows
 
 def project(X: Array, origin: Array, directions: Array) -> Array:
     """``(X - origin) @ directions`` in float64, without a copy of all of `X`."""
-    return np.vstack([(block - origin) @ directions for block in iter_blocks(X)])
+    return np.concatenate([(block - origin) @ directions for block in iter_blocks(X)])
 
 
 def resolve_priors(priors: Any, codes: Array) -> Array:
@@ -92,7 +92,7 @@ class LinearSpectrumClassifier(ClassifierMixin, LinearSpectrumModel):
 
     def _decision_per_class(self, X: Any) -> Array:
         decision = self.decision_function(X)
-        return decision if decision.ndim == 2 else np.c_[np.zeros(len(decision)), decision]
+        return decision if decision.ndim == 2 else decision[:, None] * (0, 1)
 
     def _posterior(self, X: Any) -> Array:
         decision = self._decision_per_class(X)

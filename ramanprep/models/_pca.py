@@ -15,6 +15,7 @@ from ramanprep.models._base import project
 TRUSTED_EIGENVALUE = 1e-9  # a cross-product loses twice the digits that an SVD does
 EMPTY_COMPONENT = 1e-24
 FEW_COMPONENTS = 0.15  # up to this share of them, it is quicker not to compute the others
+BLOCK = 32  # columns that LAPACK may reduce at once
 UPDATE_TOLERANCE = 1e-10  # on the orthogonality of updated loadings
 
 
@@ -33,14 +34,26 @@ def _signed(mean: Array, loadings: Array, scores: Array, shares: Array) -> PCAFi
     return PCAFit(mean, loadings * signs[:, None], scores * signs, shares)
 
 
+def _few_eigenpairs(product: Array, count: int) -> tuple[Array, Array] | None:
+    """The steps of LAPACK's ``dsyevr``, which for a subset would fall back on slow bisection."""
+    size = len(product)
+    reflectors, diagonal, beside, factors, _ = lapack.dsytrd(product.T, lower=1, lwork=BLOCK * size)
+    by_index = 2, 0, 0, size - count + 1, size
+    found, values, vectors, failed = lapack.dstemr(diagonal, np.append(beside, 0), *by_index)
+    if failed or found != count:
+        return None
+    vectors = vectors[:, :count]
+    vectors[1:] = lapack.dormqr("L", "N", reflectors[1:, :-1], factors, vectors[1:], count)[0]
+    return values[:count][::-1], vectors[:, ::-1]
+
+
 def _leading_eigenpairs(product: Array, n_components: Any) -> tuple[Array, Array]:
     """A number of them, or enough for a share of the trace; the largest first."""
     size, counted = len(product), isinstance(n_components, Integral)
     if counted and n_components <= FEW_COMPONENTS * size:
-        first = size - int(n_components) + 1
-        values, vectors, found, _, failed = lapack.dsyevr(product.T, range="I", il=first, iu=size)
-        if found == n_components and not failed:
-            return values[:found][::-1], vectors[:, ::-1]
+        found = _few_eigenpairs(product, int(n_components))
+        if found is not None:
+            return found
     values, vectors = np.linalg.eigh(product)
     values, vectors = np.maximum(values[::-1], 0), vectors[:, ::-1]
     if not counted:

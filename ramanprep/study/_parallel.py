@@ -10,6 +10,7 @@ from functools import partial
 from multiprocessing import parent_process
 from typing import Any, TypeVar
 
+from joblib.parallel import LokyBackend, get_active_backend
 from sklearn.utils.parallel import Parallel, delayed
 
 from ramanprep._core.progress import track
@@ -56,6 +57,20 @@ def under_bar(
     return track(outcomes, total, label, progress)
 
 
+def _dispatch(
+    calls: Iterable[Callable[[], Outcome]], n_jobs: int | None, pre_dispatch: int | str
+) -> Iterable[Outcome]:
+    backend, default_n_jobs = get_active_backend()
+    if isinstance(backend, LokyBackend) and (n_jobs or default_n_jobs or 1) == 1:
+        return map(_run_task, calls)  # the wrapping of a task takes a tenth of a quick fold
+    try:
+        parallel = Parallel(n_jobs, pre_dispatch=pre_dispatch, return_as="generator")
+    except ValueError:  # a backend that hands over its results only at the end
+        parallel = Parallel(n_jobs, pre_dispatch=pre_dispatch)
+    # joblib's Dask backend would keep bare arrays on one worker, and lose them with it.
+    return parallel(map(delayed(_run_task), calls))
+
+
 def run_tasks(
     function: Callable[..., Outcome],
     tasks: Sequence[tuple[Any, ...]],
@@ -66,13 +81,9 @@ def run_tasks(
 ) -> list[Outcome]:
     """Return ``function(*task)`` for each task, in order, under a progress bar."""
     check_n_jobs(n_jobs)
-    try:
-        parallel = Parallel(n_jobs, pre_dispatch=pre_dispatch, return_as="generator")
-    except ValueError:  # a backend that hands over its results only at the end
-        parallel = Parallel(n_jobs, pre_dispatch=pre_dispatch)
+    calls = (partial(function, *task) for task in tasks)
     # The state of the warnings module is global, so only one thread may swap it.
     outermost = not _within_task.get() and threading.current_thread() is threading.main_thread()
     with _condensed_warnings() if outermost else nullcontext():
-        # joblib's Dask backend would keep bare arrays on one worker, and lose them with it.
-        outcomes = parallel(delayed(_run_task)(partial(function, *task)) for task in tasks)
+        outcomes = _dispatch(calls, n_jobs, pre_dispatch)
         return list(under_bar(outcomes, len(tasks), label, progress))

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import deepcopy
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.base import clone
 
+from ramanprep._core.base import SpectrumTransformer
 from ramanprep._core.folds import Fold, is_pairwise, own_copy, split_rows, take
 from ramanprep._core.pipelines import (
+    assemble,
     can_pass_axis_on,
     fit_with_groups,
     flatten,
@@ -19,6 +22,7 @@ from ramanprep._core.pipelines import (
 from ramanprep._core.types import Array
 from ramanprep._core.validation import as_spectra, check_n_jobs
 from ramanprep._core.wavenumbers import UnknownAxisError
+from ramanprep.models.linear import LINEAR_MODELS
 from ramanprep.study._parallel import Outcome, run_tasks, under_bar
 from ramanprep.study._sharing import run_head, updated_models
 from ramanprep.study.design import Design, design_study
@@ -38,12 +42,30 @@ def fit_and_predict(
     estimator: Any, X: Any, y: Array, groups: Array | None, X_test: Any, classes: Array | None
 ) -> HeldOut:
     """Fit a copy of `estimator` on the training rows `X` and apply it to `X_test`."""
-    model = clone(estimator)
-    fit_with_groups(model, X, y, groups)
-    *preprocessing, last = (step for _, step in flatten(model))
-    for step in preprocessing:  # once, although both labels and scores are asked for
-        X_test = X_test if is_passthrough(step) else step.transform(X_test)
-    return _predict(last, X_test, y, classes)._replace(estimator=model)
+    # Step by step, since Pipeline's own checks take as long as a quick fold, and it would transform
+    # the test rows once for the labels and again for the scores.
+    steps = [_fresh_copy(step) for _, step in flatten(estimator)]
+    for step in steps[:-1]:
+        if not is_passthrough(step):
+            X = _fit_transform(step, X, y, groups)
+            X_test = step.transform(X_test)
+    fit_with_groups(steps[-1], X, y, groups)
+    outcome = _predict(steps[-1], X_test, y, classes)
+    return outcome._replace(estimator=assemble(estimator, iter(steps)))
+
+
+def _fresh_copy(step: Any) -> Any:
+    """`clone`, without its slow reading of signatures for an unfitted step of ours."""
+    ours = isinstance(step, (SpectrumTransformer, *LINEAR_MODELS))
+    if ours and not hasattr(step, "n_features_in_"):
+        return deepcopy(step)
+    return step if is_passthrough(step) else clone(step)
+
+
+def _fit_transform(step: Any, X: Any, y: Array, groups: Array | None) -> Any:
+    if hasattr(step, "fit_transform"):
+        return fit_with_groups(step, X, y, groups, "fit_transform")
+    return fit_with_groups(step, X, y, groups).transform(X)
 
 
 def _predict(model: Any, X_test: Any, y: Array, classes: Array | None) -> HeldOut:
@@ -58,7 +80,7 @@ def _predict(model: Any, X_test: Any, y: Array, classes: Array | None) -> HeldOu
         known = known if known.ndim == 2 else np.c_[-known, known]
     else:
         return HeldOut(predicted)
-    trained = np.isin(classes, y)
+    trained = (y[:, None] == classes).any(axis=0)
     if known.shape[1] != trained.sum():  # one score per pair of classes
         return HeldOut(predicted)
     scores = np.full((len(predicted), len(classes)), absent)
