@@ -16,7 +16,9 @@ from ramanprep.bands._noise import correlation_length, local_noise
 
 SMOOTHING_SCALES = (0.7, 1.5, 3.0, 6.0, 12.0, 24.0)  # standard deviations, in channels
 LEAST_PROMINENCE = 8.0  # noise deviations; noise alone reaches about 7 in a few thousand channels
-DYNAMIC_RANGE = 1e3  # smaller peaks than this, against the tallest, are taken for ripples
+# Shares of the tallest peak. Below them lie ripples, and broad bends of the background.
+LEAST_HEIGHT, LEAST_BROAD_HEIGHT = 0.001, 0.03
+BROAD = 150.0  # cm-1
 WIDEST_PEAK = 450.0  # cm-1, as the O-H stretch of water; anything wider is background
 NEAR_REACH, FAR_REACH = 2.0, 6.0  # widths; a Lorentzian has fallen to 6% and to 0.7% there
 WING_GROWTH = 1.25  # of the width between these reaches, which is 1.06 for a Lorentzian
@@ -67,7 +69,8 @@ def find_peaks(X: Any, wavenumbers: Any = None, *, threshold: float = 3.0) -> pd
     -----
     The spectrum is searched at several degrees of smoothing, so that narrow and broad peaks are
     both found. Whatever the threshold, a maximum that noise could have made is left out, and so
-    is one below a thousandth of the tallest. The noise is estimated along the spectrum and may be
+    is one below a thousandth of the tallest (3%, if it is over 150 cm-1 wide).
+    The noise is estimated along the spectrum and may be
     correlated between channels. A shoulder without a maximum of its own is not a peak, and the
     values of overlapping peaks are rough: `PeakFitter` measures both.
 
@@ -103,8 +106,13 @@ def locate_peaks(x: Array, y: Array, threshold: float) -> Array:
         for part in zip(np.split(x, cuts), np.split(y, cuts), strict=True)
         for peak in _peaks_of_stretch(*part)
     ]
-    least = max((peak.height for peak in peaks), default=0) / DYNAMIC_RANGE
-    kept = sorted(peak for peak in peaks if peak.snr >= threshold and peak.height >= least)
+    tallest = max((peak.height for peak in peaks), default=0)
+    kept = sorted(
+        peak
+        for peak in peaks
+        if peak.snr >= threshold
+        and peak.height >= tallest * (LEAST_HEIGHT if peak.fwhm < BROAD else LEAST_BROAD_HEIGHT)
+    )
     return np.reshape(kept, (-1, len(Peak._fields)))
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 KEYWORDS = (
     "labels label_column group_column pattern resample unit layout delimiter decimal encoding "
-    "skip_rows sheet variable max_unpacked_bytes has_axis laser_nm crop task folds"
+    "skip_rows sheet variable max_unpacked_bytes has_axis laser_nm crop fit task folds"
 )
 KEYWORD = re.compile(
     rf"(?<![^\s(])({KEYWORDS.replace(' ', '|')})"

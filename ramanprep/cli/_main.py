@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 
 from ramanprep._core.version import __version__
-from ramanprep.cli import _clean, _demo, _info, _predict, _study
+from ramanprep.cli import _bands, _clean, _demo, _info, _predict, _study
 from ramanprep.cli._arguments import Parser, UsageError
 from ramanprep.cli._console import Console
 
@@ -15,6 +15,7 @@ COMMANDS = {
     "clean": _clean,
     "study": _study,
     "predict": _predict,
+    "bands": _bands,
     "demo": _demo,
 }
 OVERVIEW = """examples:

@@ -24,6 +24,9 @@ REFERENCES = {
     "Li et al., 2016": "Li, B., Calvet, A., Casamayou-Boucau, Y. and Ryder, A. G. (2016). Kernel "
     "principal component analysis residual diagnosis (KPCARD): an automated method to remove "
     "cosmic ray artefacts in Raman spectra. Analytica Chimica Acta 913, 111-120.",
+    "Marquardt, 1963": "Marquardt, D. W. (1963). An algorithm for least-squares estimation of "
+    "nonlinear parameters. Journal of the Society for Industrial and Applied Mathematics 11, "
+    "431-441.",
     "Pedregosa et al., 2011": "Pedregosa, F. et al. (2011). Scikit-learn: machine learning in "
     "Python. Journal of Machine Learning Research 12, 2825-2830.",
     "Savitzky and Golay, 1964": "Savitzky, A. and Golay, M. J. E. (1964). Smoothing and "

@@ -28,7 +28,9 @@ def noisy_bands(noise, n_spectra, bands=((1000, 400, 12),), seed=0):
     elif noise != "shot":  # more points than the detector has, and not in step with them
         x = np.arange(900, 1100, 0.43)
         linear = noise == "linear export"
-        curve = make_interp_spline(DETECTOR, X, 1, axis=1) if linear else CubicSpline(DETECTOR, X, 1)
+        curve = (
+            make_interp_spline(DETECTOR, X, 1, axis=1) if linear else CubicSpline(DETECTOR, X, 1)
+        )
         X = curve(x)
     return x, X, truth
 

@@ -14,8 +14,11 @@ from ramanprep._core.types import Array
 from ramanprep.bands._cholesky import factorise, substitute
 from ramanprep.bands._noise import ROUNDING
 from ramanprep.bands.fitting.noise_model import NoiseModel
-from ramanprep.bands.fitting.shapes import HEIGHT, PER_BAND, evaluate
+from ramanprep.bands.fitting.shapes import FWHM, HEIGHT, PER_BAND, POSITION, evaluate
 from ramanprep.bands.fitting.solver import Solution, Window, dot
+
+LOCAL_WIDTHS, LOCAL_CHANNELS = 3.0, 20.0  # the least reach of the surroundings of a band
+LOCAL_MARGIN = 2.0  # by chance, their residuals hardly ever have under half the variance
 
 
 class Uncertainty(NamedTuple):
@@ -37,6 +40,21 @@ def _correlate(values: Array, correlation: Array, out: Array) -> None:
             out[i] += weight * later[i]
         for i in range(len(later)):
             out_later[i] += weight * values[i]
+
+
+@reordering_kernel
+def _level_near(
+    y: Array, x: Array, model: Array, deviation: Array, parameters: Array, band: int, lag: float
+) -> float:
+    """The mean squared residual around a band, in units of the variance that is expected there."""
+    position, fwhm = parameters[PER_BAND * band + POSITION], parameters[PER_BAND * band + FWHM]
+    reach = max(LOCAL_WIDTHS * fwhm, LOCAL_CHANNELS * lag * (x[-1] - x[0]) / len(x))
+    observed = expected = 0.0
+    for i in range(len(x)):
+        if abs(x[i] - position) <= reach:
+            observed += (y[i] - model[i]) ** 2
+            expected += deviation[i] ** 2
+    return observed / expected if expected else math.inf
 
 
 @reordering_kernel
@@ -93,8 +111,8 @@ def _propagate(
         left = max(total - absorbed, 1e-3 * total)
         freedom = max(left * total / (total_squares * redundancy), 1.0)
         student = 1 + (1.21 + (1.44 + 1.8 / freedom) / freedom) / freedom
-        misfit = max(solution.misfit[row], ROUNDING**2 * dot(Y, row, Y, row))
-        level = student**2 * misfit / left
+        floor = ROUNDING**2 * dot(Y, row, Y, row)
+        level = student**2 * max(solution.misfit[row], floor) / left
         for j in range(size):
             band, one = divmod(free[j], PER_BAND)
             if band == len(shapes):
@@ -105,7 +123,10 @@ def _propagate(
                     out.covariance[row, band, one, free[k] % PER_BAND] = value
             if one == HEIGHT:
                 _correlate(jacobian[free[j]], correlation, spread[n])
-                power = level * dot(jacobian, free[j], spread, n) / energy[j]
+                # Misfit in another part of the window does not make this band doubtful.
+                near = _level_near(Y[row], x, model, deviation, parameters, band, redundancy)
+                local = student**2 * max(LOCAL_MARGIN * near * total, floor) / left
+                power = min(level, local) * dot(jacobian, free[j], spread, n) / energy[j]
                 out.noise_power[row, band] = power
                 error = math.sqrt(power * plain_variance[j])
                 out.significance[row, band] = parameters[free[j]] / error

@@ -69,7 +69,8 @@ class PeakFitter(FeatureTransformer):
         Limits (low, high) for a quantity of all bands, as in ``{"fwhm": (5, 40)}``, or of one, as
         in ``{"1605 position": (1600, 1610)}``. A single number fixes it, and None keeps the usual
         limit. Usually a band may move by 20 cm-1 or 1.5 widths, whichever is more, but only
-        halfway to its neighbour, and its width lies between one channel and two windows.
+        halfway to its neighbour, and its width lies between one channel and two windows. Without
+        a `window`, it is at most five times that of its peak in the mean spectrum.
     threshold : float, default=5
         A band is absent unless it improves the fit by this many standard deviations of the noise.
         With 0, every band of positive height is reported.

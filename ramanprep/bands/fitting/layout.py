@@ -18,6 +18,8 @@ FEWEST_SIDE_CHANNELS = 8
 MOST_BANDS_TOGETHER = 6  # a longer window would not have a straight background
 SAME_BAND = 8.0  # cm-1 by which tables and instruments differ about one band
 USUAL_WIDTH = 12.0  # cm-1, assumed where no peak shows
+# In widths of its peak. A band that may grow at will ends up fitting the curve of the background.
+MOST_GROWTH, MOST_GROWTH_OF_NEIGHBOUR = 5.0, 2.0
 LEAST_SNR = 3.0
 SPIKE_WIDTH = 1.5  # channels
 
@@ -29,6 +31,7 @@ class Band:
     position: float
     fwhm: float
     number: int = -1
+    widest: float = np.inf
 
 
 @dataclass
@@ -105,6 +108,11 @@ def automatic_groups(bands: list[Band], peaks: list[Band], x: Array, typical: Ar
         for peak in others
         if any(abs(peak.position - band.position) < _reach(band, x) + peak.fwhm for band in bands)
     ]
+    for band in neighbours:
+        band.widest = MOST_GROWTH_OF_NEIGHBOUR * band.fwhm
+    for band in bands:
+        if any(_is_same(peak, band) for peak in peaks):
+            band.widest = MOST_GROWTH * band.fwhm
     ordered = sorted(bands + neighbours, key=lambda band: band.position)
     smooth = ndimage.uniform_filter1d(typical, 3)
     groups = []

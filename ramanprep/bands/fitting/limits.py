@@ -81,7 +81,7 @@ def make_window(
             [band.position - shift, band.position + shift], *borders[i : i + 2]
         )
         usual[HEIGHT] = 0, np.inf
-        usual[FWHM] = channel_step(x), 2 * (x[-1] - x[0])
+        usual[FWHM] = channel_step(x), min(band.widest, 2 * (x[-1] - x[0]))
         usual[FORM] = shape.limits
         given = ~np.isnan(bounds[i])
         low, high = np.where(given, bounds[i], usual).T
