@@ -3,7 +3,7 @@
 from sklearn.pipeline import Pipeline
 
 from ramanprep.axis import GapFiller
-from ramanprep.baseline import AirPLSBaseline
+from ramanprep.baseline import AirPLSBaseline, AutoBaseline
 from ramanprep.despike import KPCARDDespiker, PCADespiker
 
 
@@ -11,7 +11,7 @@ def make_default_chain(*, n_jobs: int | None = None) -> Pipeline:
     """Build the default chain, which ``ramanprep clean`` runs unless it is given a recipe.
 
     Its steps are ``"gaps"`` (`GapFiller`), ``"despike"`` (`KPCARDDespiker`) and ``"baseline"``
-    (`AirPLSBaseline`). It keeps every spectrum and channel, and the scale of the intensities.
+    (`AutoBaseline`). It keeps every spectrum and channel, and the scale of the intensities.
 
     Examples
     --------
@@ -22,7 +22,7 @@ def make_default_chain(*, n_jobs: int | None = None) -> Pipeline:
         [
             ("gaps", GapFiller(n_jobs=n_jobs)),
             ("despike", KPCARDDespiker(n_jobs=n_jobs)),
-            ("baseline", AirPLSBaseline(n_jobs=n_jobs)),
+            ("baseline", AutoBaseline(n_jobs=n_jobs)),
         ]
     )
 

@@ -14,7 +14,7 @@ from sklearn.base import BaseEstimator
 from sklearn.cross_decomposition import PLSRegression
 from sklearn.pipeline import Pipeline, make_pipeline
 
-from ramanprep import axis, bands, baseline, despike, models, scale, smooth
+from ramanprep import auto, axis, bands, baseline, despike, models, scale, smooth
 from ramanprep._core.files import PathLike, atomic_write
 from ramanprep._core.pipelines import flatten, is_passthrough
 
@@ -25,7 +25,7 @@ _NONE = "none"  # TOML has no null
 _EXAMPLE = 'Each step is a [[steps]] line followed by one such as name = "AirPLSBaseline".'
 _STEPS: dict[str, Any] = {
     name: step
-    for family in (axis, despike, baseline, smooth, scale, bands, models)
+    for family in (axis, despike, baseline, smooth, scale, bands, models, auto)
     for name in family.__all__
     if isinstance(step := getattr(family, name), type) and issubclass(step, BaseEstimator)
 } | {"PLSRegression": PLSRegression}

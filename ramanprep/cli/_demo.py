@@ -22,7 +22,7 @@ def add_arguments(_: argparse.ArgumentParser) -> None:
 
 
 def run(_: argparse.Namespace, console: Console) -> None:
-    console.say(demo.DESCRIPTION)
+    console.note(demo.DESCRIPTION)
     console.say_compiling()
     result = demo.run_demo()
     console.say(f"\n{result}\n")

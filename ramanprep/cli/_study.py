@@ -17,7 +17,7 @@ All steps are refitted in every fold, and the spectra of a group stay together.
 Subfolders give the labels and theirs the groups: tissue/tumour/patient7/1.txt.
 
 examples:
-  ramanprep study tissue --crop 600 1800
+  ramanprep study tissue --crop 600 1800 --save tissue.model
   ramanprep study table.csv --label-column diagnosis --group-column patient
   ramanprep study oils --labels iodine.xlsx --recipe pls.toml -o predictions.csv"""
 
@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="OUT.csv",
         help="write the held-out predictions",
     )
+    add("--save", type=_arguments.path, metavar="FILE", help="store the model for 'predict'")
     _arguments.add_crop(parser)
     _arguments.add_recipe(parser)
     _arguments.add_report(parser, "ramanprep-study.html")
@@ -51,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_folds,
         metavar="N",
         help="a number, or 'all' to leave out one group or spectrum at a time "
-        "(default: all, up to 40; beyond that 10)",
+        "(default: all, up to 10 or with a recipe 40; beyond that 10)",
     )
     _reading.add_arguments(parser)
 
@@ -76,4 +77,7 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
     if arguments.output is not None:
         result.write(arguments.output)
         console.say(f"Wrote {arguments.output}")
+    if arguments.save is not None:
+        result.save(arguments.save)
+        console.say(f"Wrote {arguments.save}")
     console.write_report(result, arguments.report)

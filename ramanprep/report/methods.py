@@ -19,6 +19,7 @@ OPENINGS = {
     MODEL: "The model was ",
 }
 PLS = "partial least squares (PLS) regression (Wold et al., 2001)"
+RIDGE = "ridge regression (Hoerl and Kennard, 1970)"
 # By class: what was done, and how. The words follow one of OPENINGS, or are a whole sentence.
 STEPS = {
     "GapFiller": ("Gaps filled", "Any missing values were filled by linear interpolation"),
@@ -41,7 +42,7 @@ STEPS = {
     "PCADespiker": (SPIKES, "comparison with the nearest spectrum by PCA (Zhang et al., 2017)"),
     "SharpnessDespiker": (SPIKES, "their sharpness within each single spectrum"),
     "WhitakerHayesDespiker": (SPIKES, "modified Z-scores (Whitaker and Hayes, 2018)"),
-    "AutoBaseline": (BASELINE, "the automatic method of ramanprep"),
+    "AutoBaseline": (BASELINE, "a robust fit of a smooth curve under the bands (AutoBaseline)"),
     "AirPLSBaseline": (
         BASELINE,
         "adaptive iteratively reweighted penalised least squares, airPLS (Zhang et al., 2010)",
@@ -72,13 +73,44 @@ STEPS = {
     ),
     "WhittakerSmoother": (NOISE, "the Whittaker smoother (Eilers, 2003)"),
     "SpectrumNormalizer": ("Intensities normalised", "Each spectrum was normalised"),
+    "WavenumberAligner": (
+        "Axis aligned",
+        "Each spectrum was shifted along the axis to align its bands with a reference",
+    ),
+    "GroupVariationRemover": (
+        "Variation between groups removed",
+        "The main directions in which replicates or batches differ were removed",
+    ),
+    "InstrumentStandardizer": (
+        "Instrument standardised",
+        "The spectra were standardised to the primary instrument, by samples measured on both",
+    ),
+    "AugmentedModel": (MODEL, "fitted on the training spectra and on disturbed copies of them"),
+    "VarianceStabilizer": ("Intensities compressed", "The variance was stabilised"),
+    "ChannelWeighter": (
+        "Channels weighted",
+        "Each channel was weighted by how much it told about the target in the training spectra",
+    ),
+    "Nystroem": ("Kernel applied", "A Gaussian kernel was applied"),
+    "Ridge": (MODEL, RIDGE),
+    "RidgeClassifier": (MODEL, f"{RIDGE} on class indicators"),
     "PCALDA": (MODEL, "linear discriminant analysis of principal components, PCA-LDA"),
     "PLSDA": (MODEL, "partial least squares discriminant analysis (Barker and Rayens, 2003)"),
     "PLSRegressor": (MODEL, PLS),
     "PLSRegression": (MODEL, PLS),
 }
+MODEL_NAMES = {
+    "AutoClassifier": "The automatic classifier",
+    "AutoRegressor": "The automatic calibration",
+    "PCALDA": "PCA-LDA",
+    "PLSDA": "PLS-DA",
+    "PLSRegression": "PLS regression",
+    "PLSRegressor": "PLS regression",
+    # Each fold chooses between the two.
+    "ReferenceClassifier": "The better of PLS-DA and PCA-LDA",
+}
 # They change no result, or only say when an iteration gives up.
-UNREPORTED = {"wavenumbers", "n_jobs", "copy", "tol", "verbose"}
+UNREPORTED = {"wavenumbers", "n_jobs", "copy", "tol", "verbose", "random_state"}
 MAX_LISTED_VALUES = 8
 
 
@@ -86,6 +118,12 @@ def step_heading(step: Any) -> str:
     """What a step does, such as "Cosmic rays removed"."""
     name = type(step).__name__
     return STEPS[name][0] if name in STEPS else f"{name} applied"
+
+
+def model_name(model: Any) -> str:
+    """What to call a fitted model at the start of a sentence."""
+    name = type(model).__name__
+    return MODEL_NAMES.get(name, name)
 
 
 def _format_value(value: Any) -> str:
@@ -109,8 +147,12 @@ def _chosen(step: Any, name: str) -> Any:
 def describe_settings(step: Any) -> str:
     """The parameters of a fitted step, with the values that it chose in place of "auto"."""
     values, settings = step.get_params(deep=False), []
-    for name in dict.fromkeys([*inspect.signature(type(step)).parameters, *values]):
+    parameters = inspect.signature(type(step)).parameters
+    foreign = not type(step).__module__.startswith("ramanprep")
+    for name in dict.fromkeys([*parameters, *values]):
         given = values.get(name)
+        if foreign and name in parameters and repr(given) == repr(parameters[name].default):
+            continue
         automatic = isinstance(given, str) and given == "auto"
         # A share of the variance, or None, leaves the number of components to the data too.
         free = automatic or (name == "n_components" and not isinstance(given, int))
@@ -126,8 +168,26 @@ def describe_settings(step: Any) -> str:
     return "; ".join(settings)
 
 
+def _describe_blend(model: Any) -> str:
+    table = model.candidates_
+    members = table[table["weight"] > 0].sort_values("weight", ascending=False)
+    shares = "; ".join(
+        f"{one.chain} with {one.model}, {one.weight:.0%}"
+        for one in members.head(MAX_LISTED_VALUES).itertuples()
+    )
+    best = " ".join(describe_step(step) for _, step in flatten(model.best_pipeline_))
+    return (
+        f"The model ({type(model).__name__}) was a blend of {len(members)} out of {len(table)} "
+        "combinations of preprocessing and model, weighted by their errors in an inner "
+        f"cross-validation. The largest weights were: {shares}. The best single combination was as "
+        f"follows. {best}"
+    )
+
+
 def describe_step(step: Any) -> str:
-    """One sentence on a fitted step."""
+    """One sentence on a fitted step, or several on an automatic model."""
+    if hasattr(step, "candidates_"):
+        return _describe_blend(step)
     step = getattr(step, "best_estimator_", step)
     name, settings = type(step).__name__, describe_settings(step)
     if getattr(step, "fallback_", False):  # a despiker with too few spectra to learn from

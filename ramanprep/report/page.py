@@ -21,6 +21,7 @@ from ramanprep.report.tables import format_csv
 
 PACKAGES = ("numpy", "scipy", "scikit-learn", "pandas", "numba")
 MAX_SHOWN_ROWS = 200
+MAX_UNSCROLLED_ROWS = 16
 NOTEBOOK_HEIGHT = 760  # pixels
 # The browser itself then refuses to fetch anything.
 CONTENT_POLICY = (
@@ -103,8 +104,10 @@ class Page:
             for row in shown.itertuples(index=False, name=None)
         )
         cut = f"The first {len(shown)} of {len(table):,} rows. " if len(shown) < len(table) else ""
+        size = "long" if len(shown) > MAX_UNSCROLLED_ROWS else "short"
         self._parts.append(
-            f'<div data-widget="table"><div class="scroll"><table><thead><tr>{head}</tr></thead>'
+            f'<div data-widget="table"><div class="scroll {size}">'
+            f"<table><thead><tr>{head}</tr></thead>"
             f'<tbody>{body}</tbody></table></div><p class="tools">{cut}</p>'
             f"{_as_json({'name': name, 'csv': format_csv(table)})}</div>"
         )

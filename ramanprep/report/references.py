@@ -17,6 +17,8 @@ REFERENCES = {
     "3631-3636.",
     "Eilers and Boelens, 2005": "Eilers, P. H. C. and Boelens, H. F. M. (2005). Baseline "
     "correction with asymmetric least squares smoothing. Leiden University Medical Centre report.",
+    "Hoerl and Kennard, 1970": "Hoerl, A. E. and Kennard, R. W. (1970). Ridge regression: biased "
+    "estimation for nonorthogonal problems. Technometrics 12, 55-67.",
     "Jackson and Mudholkar, 1979": "Jackson, J. E. and Mudholkar, G. S. (1979). Control procedures "
     "for residuals associated with principal component analysis. Technometrics 21, 341-349.",
     "Li et al., 2013": "Li, Z. et al. (2013). Morphological weighted penalized least squares for "

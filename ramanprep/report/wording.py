@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ramanprep._core.types import Mask
+from ramanprep._core.unusable import runs
 from ramanprep.io import Spectra
 
 MAX_LISTED = 6
@@ -67,3 +69,14 @@ def name_spectra(spectra: Spectra, rows: Iterable[int], total: int | None = None
     """List spectra by name, for a message."""
     rows = list(rows)
     return listing([spectrum_name(spectra, row) for row in rows[:MAX_LISTED]], total or len(rows))
+
+
+def name_ranges(spectra: Spectra, channels: Mask) -> str:
+    """List the stretches of the axis that `channels` marks, such as "590 to 610 cm-1"."""
+    digits = 0 if spectra.unit in ("cm-1", "pixel") else 1
+    ends = sorted(
+        (spectra.axis[start:stop].min(), spectra.axis[start:stop].max())
+        for start, stop in runs(channels).tolist()
+    )
+    spans = (" to ".join(dict.fromkeys(f"{end:z.{digits}f}" for end in pair)) for pair in ends)
+    return listing(f"{span} {spectra.unit}" for span in spans)

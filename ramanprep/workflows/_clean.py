@@ -1,6 +1,5 @@
 """Cleaning spectra, with a record of what was changed."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,14 +17,16 @@ from ramanprep.report.methods import Methods, step_heading
 from ramanprep.report.page import Page, Reportable
 from ramanprep.report.wording import count_spectra, name_sources
 from ramanprep.workflows import _clean_report, large
-from ramanprep.workflows._faults import Fault, find_faults
-from ramanprep.workflows._inputs import open_recipe, open_spectra, recipe_text, with_crop
+from ramanprep.workflows._faults import Fault, faults_of_spectra, faults_of_steps
+from ramanprep.workflows._inputs import (
+    has_positions,
+    open_recipe,
+    open_spectra,
+    recipe_text,
+    with_crop,
+)
 from ramanprep.workflows._notes import add_note, noting_warnings
 from ramanprep.workflows._steps import Change, describe_gaps, run_steps
-
-POSITIONS = re.compile(
-    r'^(ranges|protect|ignore|anchor|band|peaks|step|target) = [^"]', re.MULTILINE
-)
 
 
 @dataclass(eq=False, repr=False)
@@ -57,16 +58,15 @@ class Cleaning(Reportable):
     def __repr__(self) -> str:
         return "\n".join(f"{heading}: {summary}" for heading, summary in self._summaries())
 
-    def write(self, path: PathLike) -> None:
+    def write(self, path: PathLike, layout: str | None = None) -> None:
         """Save the clean spectra as `Spectra.write` does, or as ``.npy`` or ``.zarr``.
 
         Those two hold the intensities alone, so the axis goes into a text file beside them.
         """
-        path = Path(path).expanduser()
-        if path.suffix.lower() in large.ENDINGS:
-            self._write_array(path)
+        if layout is None and Path(path).suffix.lower() in large.ENDINGS:
+            self._write_array(Path(path).expanduser())
         elif self._large is None:
-            self.spectra.write(path)
+            self.spectra.write(path, layout=layout)
         else:
             raise ValueError(f"A large array is written as .npy or .zarr; got {path}.")
 
@@ -111,17 +111,28 @@ class Cleaning(Reportable):
         return page
 
 
-def run_cleaning(raw: Spectra, steps: list[Any], n_jobs: int | None, notes: list[str]) -> Cleaning:
-    """Fit and apply `steps`, and add to `notes` what looks wrong in the result."""
+def run_cleaning(
+    raw: Spectra,
+    steps: list[Any],
+    n_jobs: int | None,
+    notes: list[str],
+    *,
+    for_display: bool = False,
+) -> Cleaning:
+    """Fit and apply `steps`, and add to `notes` what looks wrong in the result.
+
+    Of steps that are only `for_display`, and feed no model, the result is not judged.
+    """
     pipeline = make_pipeline(*steps)
     recipe = recipe_text(pipeline)  # before the steps are told their axis
-    if raw.unit != "cm-1" and POSITIONS.search(recipe or ""):
+    if raw.unit != "cm-1" and has_positions(recipe):
         add_note(
             notes, f"Positions such as a range are taken in {raw.unit}, the unit of this axis."
         )
     with noting_warnings(notes, raw):
         cleaned, changes = run_steps(steps, raw, n_jobs)
-    faults = find_faults(raw, cleaned, changes)
+    faults = faults_of_spectra(raw, cleaned, changes)
+    faults += [] if for_display else faults_of_steps(raw, changes)
     for note in filter(None, (fault.note for fault in faults)):
         add_note(notes, note)
     return Cleaning(cleaned, raw, pipeline, notes, changes, faults, recipe, None, n_jobs)

@@ -78,11 +78,11 @@ def count_samples(spectra: Spectra) -> int:
     return len(spectra) if spectra.groups is None else len(np.unique(spectra.groups))
 
 
-def choose_folds(spectra: Spectra, folds: int | str | None, classify: bool) -> Any:
-    """The ``cv`` of `run_study`."""
+def choose_folds(spectra: Spectra, folds: int | str | None, classify: bool, automatic: bool) -> Any:
+    """The ``cv`` of `run_study`. An `automatic` model takes seconds to fit, so it gets fewer."""
     n_samples = count_samples(spectra)
     if folds is None:
-        folds = "all" if n_samples <= MAX_LEAVE_ONE_OUT else N_FOLDS
+        folds = "all" if n_samples <= (N_FOLDS if automatic else MAX_LEAVE_ONE_OUT) else N_FOLDS
     check_number("folds", folds, at_least=2, integer=True, also=["all"])
     if isinstance(folds, str) or folds == n_samples:
         return None

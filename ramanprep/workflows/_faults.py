@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ramanprep._core import unusable
-from ramanprep._core.types import Array, Mask
+from ramanprep._core.types import Array
 from ramanprep._core.unusable import Kind
 from ramanprep.axis import GapFiller
 from ramanprep.io import Spectra
-from ramanprep.report.wording import listing, name_spectra
+from ramanprep.report.wording import listing, name_ranges, name_spectra
 from ramanprep.workflows._steps import Change
 
 OF_THE_INSTRUMENT = (Kind.LASER_LINE, Kind.FILTER_EDGE)
@@ -33,11 +33,6 @@ def _name(spectra: Spectra, rows: Array) -> str:
     return "all the spectra" if 1 < len(rows) == len(spectra) else name_spectra(spectra, rows)
 
 
-def _places(channels: Mask, spectra: Spectra) -> str:
-    axis = spectra.axis if spectra.unit == "cm-1" else None
-    return listing(one.place for one in unusable.describe(channels.astype(np.uint8), axis))
-
-
 def _kinds(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> Array:
     """The `Kind` of each raw value, but for what was cropped away or removed as a spike."""
     kinds = unusable.find_unusable(raw.X, raw.axis if raw.unit == "cm-1" else None)
@@ -58,11 +53,12 @@ def _unusable(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> Iterator
         found = kinds == kind
         if not len(rows := np.flatnonzero(found.any(axis=1))):
             continue
-        where = f"at {_places(found.any(axis=0), raw)} in {_name(raw, rows)}"
+        where = f"at {name_ranges(raw, found.any(axis=0))} in {_name(raw, rows)}"
         if kind != Kind.SATURATED:
+            cure = "crop='auto'" if 2 * len(rows) > len(raw) else "crop= with the range to keep"
             note = (
-                f"Found {kind.words} {where}. These channels are kept, but hold no usable signal; "
-                "give crop= to cut them off."
+                f"Found {kind.words} {where}. These channels are kept, but hold no usable signal. "
+                f"To cut them off, give {cure}."
             )
         elif rebuilt:  # of which GapFiller warns
             note = ""
@@ -100,14 +96,25 @@ def _doubtful_spikes(raw: Spectra, changes: list[Change]) -> Iterator[Fault]:
             yield Fault("", places[:0].astype(int), note)
 
 
-def find_faults(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> list[Fault]:
-    """Look over the spectra, and over what the steps made of them."""
-    return [
-        *_empty(raw),
-        *_unusable(raw, cleaned, changes),
-        *_axis_holes(raw),
-        *_doubtful_spikes(raw, changes),
-    ]
+def _stray_baselines(raw: Spectra, changes: list[Change]) -> Iterator[Fault]:
+    for rows in (change.strays for change in changes):
+        if rows is not None and len(rows):
+            note = (
+                f"The baseline leaves the data in {_name(raw, rows)}, so the result has a dip or "
+                "signal that was never measured. Look at it; a narrower range, given by crop=, "
+                "often helps."
+            )
+            yield Fault("baseline leaves the data", rows, note)
+
+
+def faults_of_spectra(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> list[Fault]:
+    """What is wrong with the measurement, and was neither cropped away nor mended."""
+    return [*_empty(raw), *_unusable(raw, cleaned, changes), *_axis_holes(raw)]
+
+
+def faults_of_steps(raw: Spectra, changes: list[Change]) -> list[Fault]:
+    """What the steps may have got wrong."""
+    return [*_doubtful_spikes(raw, changes), *_stray_baselines(raw, changes)]
 
 
 def remarks_by_row(faults: list[Fault]) -> dict[int, str]:

@@ -1,6 +1,7 @@
 """What the workflows take as spectra and as a recipe."""
 
 import os
+import re
 from typing import Any
 
 from sklearn.base import clone
@@ -12,6 +13,8 @@ from ramanprep.io import Spectra, read
 from ramanprep.plot.inputs import as_data
 from ramanprep.recipes import format_recipe, read_recipe
 from ramanprep.workflows._notes import noting_warnings
+
+POSITIONS = re.compile(r'^(ranges|protect|ignore|anchor|band|peaks|step|target) = [^"]', re.M)
 
 
 def open_spectra(spectra: Any, notes: list[str], reading: dict[str, Any]) -> Spectra:
@@ -59,3 +62,8 @@ def recipe_text(pipeline: Any) -> str | None:
         return format_recipe(pipeline)
     except ValueError:
         return None
+
+
+def has_positions(recipe: str | None) -> bool:
+    """Whether the text of a recipe names places on the axis."""
+    return bool(POSITIONS.search(recipe or ""))

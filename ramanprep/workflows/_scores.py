@@ -63,14 +63,14 @@ def scarcity(study: StudyResult) -> str:
     return ""
 
 
-def _against_chance(study: StudyResult, raw: StudyResult, target: str) -> str:
+def _against_chance(study: StudyResult, raw: StudyResult, model: str, target: str) -> str:
     if study.classes is None:
         metric, chance = "rmsecv", float(np.std(study.predictions["y_true"]))
-        opening = f"The model predicts {target or 'the measured value'} with an error (RMSECV) of"
+        opening = f"{model} predicts {target or 'the measured value'} with an error (RMSECV) of"
         guessing, beaten = "always guessing the mean", study.intervals[metric][1] < chance
     else:
         metric, chance = "balanced_accuracy", 1 / len(study.classes)
-        opening = f"The model predicts {target or 'the class'} with a balanced accuracy of"
+        opening = f"{model} predicts {target or 'the class'} with a balanced accuracy of"
         guessing, beaten = "chance", study.intervals[metric][0] > chance
     spec = PRINTED[metric][1]
     score = format_score(study, metric).replace("(", "(95% interval ")
@@ -97,12 +97,12 @@ def _against_raw(comparison: ComparisonResult) -> str:
         verdict = "could be chance"
     else:
         verdict = "needs more samples to be sure" if scarcity(study) else "is more than chance"
-    return f"The {'loss' if gain < 0 else 'gain'} over raw spectra, {size}, {verdict}."
+    return f"The {'loss against' if gain < 0 else 'gain over'} raw spectra, {size}, {verdict}."
 
 
-def answer(comparison: ComparisonResult, target: str) -> str:
+def answer(comparison: ComparisonResult, model: str, target: str) -> str:
     """The score beside chance and the raw spectra's, and whether the difference is real."""
     study, raw = comparison.studies[PREPROCESSED], comparison.studies[RAW]
-    text = f"{_against_chance(study, raw, target)} {_against_raw(comparison)}"
+    text = f"{_against_chance(study, raw, model, target)} {_against_raw(comparison)}"
     few = scarcity(study)
     return f"{text} With only {few}, the intervals mean little." if few else text

@@ -8,8 +8,9 @@ import numpy as np
 
 from ramanprep._core.progress import track
 from ramanprep._core.types import Array
+from ramanprep.auto import AutoClassifier, AutoRegressor
 from ramanprep.axis import GapFiller, IntensityCalibrator
-from ramanprep.baseline import EMSCCorrector
+from ramanprep.baseline import AutoBaseline, EMSCCorrector, baseline_leaves_data
 from ramanprep.despike.base import Despiker
 from ramanprep.io import Spectra
 from ramanprep.plot.inputs import apply_step, take_rows
@@ -37,6 +38,7 @@ class Change:
     step: Any
     summary: str
     spikes: Spikes | None = None
+    strays: Array | None = None  # the rows in which a baseline leaves the data
 
 
 def describe_gaps(n_values: int, n_spectra: int) -> str:
@@ -72,6 +74,15 @@ def _despiked(step: Despiker, before: Spectra, after: Spectra) -> Change:
     return Change(step, summary, Spikes(rows, before.axis[channels], heights, starts))
 
 
+def _subtracted(step: Any, before: Spectra, after: Spectra) -> Change:
+    axis = before.axis if before.unit == "cm-1" else None
+    leaves = baseline_leaves_data(
+        before.X, before.X - after.X, wavenumbers=axis, n_jobs=step.n_jobs
+    )
+    summary = f"subtracted the baseline of {count_spectra(len(before))}"
+    return Change(step, summary, strays=np.flatnonzero(leaves))
+
+
 def _record(step: Any, before: Spectra, after: Spectra) -> Change:
     if isinstance(step, GapFiller):
         return _filled(step, before)
@@ -79,12 +90,24 @@ def _record(step: Any, before: Spectra, after: Spectra) -> Change:
         return _despiked(step, before, after)
     if not np.array_equal(before.axis, after.axis):
         return Change(step, f"the axis now has {describe_axis(after)}")
-    changed = f"{_rows_with(before.X != after.X):,} of {count_spectra(len(before))}"
-    return Change(step, f"subtracted from {changed}" if is_baseline(step) else f"changed {changed}")
+    if is_baseline(step):
+        return _subtracted(step, before, after)
+    changed = _rows_with(before.X != after.X)
+    return Change(step, f"changed {changed:,} of {count_spectra(len(before))}")
 
 
 def is_baseline(step: Any) -> bool:
     return hasattr(step, "baseline")
+
+
+def is_misled_by(step: Any, unit: str) -> bool:
+    """Whether a step would take an axis in `unit` for cm-1, and so does better without it."""
+    if unit == "cm-1":
+        return False
+    if isinstance(step, AutoBaseline):  # unless it is given positions, which need the axis
+        usual_width = step.max_band_width == AutoBaseline().max_band_width
+        return usual_width and step.ignore is None and step.anchor is None
+    return isinstance(step, AutoClassifier | AutoRegressor)
 
 
 def run_steps(steps: list[Any], data: Spectra, n_jobs: int | None) -> tuple[Spectra, list[Change]]:
@@ -92,10 +115,10 @@ def run_steps(steps: list[Any], data: Spectra, n_jobs: int | None) -> tuple[Spec
     changes = []
     for number, step in enumerate(track(steps, len(steps), "Cleaning"), 1):
         try:
-            if step.wavenumbers is None:
-                step.set_params(wavenumbers=data.axis)
-            else:
+            if step.wavenumbers is not None:
                 data = replace(data, axis=step.wavenumbers)
+            elif not is_misled_by(step, data.unit):
+                step.set_params(wavenumbers=data.axis)
             step.set_params(n_jobs=n_jobs or step.n_jobs)
             after = apply_step(step.fit(data.X), data)
         except (ValueError, TypeError) as error:
@@ -108,14 +131,20 @@ def run_steps(steps: list[Any], data: Spectra, n_jobs: int | None) -> tuple[Spec
     return data, changes
 
 
+def reapply(step: Any, data: Spectra) -> Spectra:
+    """Apply a step of `run_steps` once more, without the warnings that it gave then."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        axis = data.axis if step.wavenumbers is None else step.wavenumbers
+        return apply_step(step, replace(data, axis=axis))
+
+
 def baselines_under(steps: list[Any], raw: Spectra, rows: Array) -> Spectra | None:
     """The first baseline that fitted steps take from some rows, if it is on the scale of `raw`."""
     index = next((i for i, step in enumerate(steps) if is_baseline(step)), None)
     if index is None or any(isinstance(step, RESCALING) for step in steps[:index]):
         return None
     data = take_rows(raw, rows)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # the run on all the rows gave them
-        for step in steps[:index]:
-            data = apply_step(step, replace(data, axis=step.wavenumbers))
-        return replace(data, X=steps[index].baseline(data.X))
+    for step in steps[:index]:
+        data = reapply(step, data)
+    return replace(data, X=data.X - reapply(steps[index], data).X)

@@ -11,22 +11,35 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline, make_pipeline
 
 from ramanprep._core.files import PathLike
+from ramanprep._core.labels import labels_of_axis
 from ramanprep._core.pipelines import fit_with_groups
+from ramanprep.auto import AutoClassifier, AutoRegressor
 from ramanprep.axis import GapFiller
 from ramanprep.chains import make_default_chain
 from ramanprep.io import Spectra, write_table
 from ramanprep.io.column_use import SUBFOLDERS
 from ramanprep.models.reference import reference_model
+from ramanprep.prediction import save_model
 from ramanprep.report.facts import describe
+from ramanprep.report.methods import model_name
 from ramanprep.report.page import Page, Reportable
 from ramanprep.report.wording import name_sources
 from ramanprep.study import ComparisonResult, compare_pipelines
 from ramanprep.study.design import design_study
 from ramanprep.workflows import _clean_report, _design, _scores, _study_report
 from ramanprep.workflows._clean import Cleaning, run_cleaning
-from ramanprep.workflows._inputs import open_recipe, open_spectra, recipe_text, with_crop
+from ramanprep.workflows._doubtful import find_doubtful
+from ramanprep.workflows._faults import Fault
+from ramanprep.workflows._inputs import (
+    has_positions,
+    open_recipe,
+    open_spectra,
+    recipe_text,
+    with_crop,
+)
 from ramanprep.workflows._notes import noting_warnings
 from ramanprep.workflows._scores import PREPROCESSED, RAW
+from ramanprep.workflows._steps import is_misled_by
 
 EXPLORER_BYTES = 3_000_000  # single spectra are a side issue in a study's report
 
@@ -45,6 +58,9 @@ class Study(Reportable):
         The raw spectra, with the labels and groups that were used.
     target : str
         The name of what is predicted, if it is known.
+    doubtful : DataFrame
+        The spectra that look wrong or unlike the others, by ``name`` and with the ``reason``. They
+        take part in the study like all others.
     notes : list of str
         What the reader should know. Each note is also given as a warning.
     """
@@ -53,6 +69,7 @@ class Study(Reportable):
     model: Pipeline
     spectra: Spectra
     target: str
+    doubtful: pd.DataFrame
     notes: list[str]
     _cleaning: Cleaning
     _recipe: str | None
@@ -60,7 +77,7 @@ class Study(Reportable):
     @property
     def answer(self) -> str:
         """The score beside chance and the raw spectra's, and whether the difference is real."""
-        return _scores.answer(self.comparison, self.target)
+        return _scores.answer(self.comparison, model_name(self.model[-1]), self.target)
 
     @property
     def predictions(self) -> pd.DataFrame:
@@ -72,6 +89,11 @@ class Study(Reportable):
     def write(self, path: PathLike) -> None:
         """Save the held-out `predictions` as ``.csv``, ``.txt`` or ``.xlsx``."""
         write_table(self.predictions, path, inputs=self._inputs())
+
+    def save(self, path: PathLike) -> None:
+        """Store the `model` with its axis and scores, for `predict` and `load_model`."""
+        held_out = self.comparison.studies[PREPROCESSED]
+        save_model(self.model, path, self.spectra, study=held_out, target=self.target or None)
 
     def __repr__(self) -> str:
         heading = self.comparison.studies[PREPROCESSED].heading
@@ -88,14 +110,17 @@ class Study(Reportable):
         page.notes(self.notes)
         _study_report.add_scores(page, self.comparison, self.spectra, self.target)
         _study_report.add_groups(page, result)
-        _study_report.add_means(page, cleaning.spectra, result, self.target)
-        _study_report.add_model(page, self.model, cleaning.spectra)
+        _study_report.add_means(page, cleaning.spectra, cleaning.pipeline, result, self.target)
+        _study_report.add_importance(page, self.model[-1], self.spectra, cleaning.spectra)
+        _study_report.add_candidates(page, self.model[-1])
+        _study_report.add_doubtful(page, self.doubtful)
+        faults = [Fault(reason, np.array([row])) for row, reason in self.doubtful["reason"].items()]
         _clean_report.add_spectra(
             page,
             self.spectra,
             cleaning.spectra,
             cleaning._changes,
-            cleaning._faults,
+            faults,
             EXPLORER_BYTES,
         )
         page.heading("Held-out predictions")
@@ -110,8 +135,16 @@ class Study(Reportable):
 def _chain(*steps: Any) -> Pipeline:
     """Unfitted steps through which the axis travels, since a fold may crop it in its own way."""
     pipeline = make_pipeline(*map(clone, steps))
-    pipeline[:-1].set_output(transform="pandas")
+    for _, step in pipeline.steps[:-1]:
+        step.set_output(transform="pandas")
     return pipeline
+
+
+def _intensities(raw: Spectra, pipeline: Pipeline, recipe: str | None) -> Any:
+    """The spectra labelled with their axis; or bare, if it would mislead a step and serve none."""
+    if any(is_misled_by(step, raw.unit) for step in pipeline) and not has_positions(recipe):
+        return raw.X
+    return pd.DataFrame(raw.X, columns=labels_of_axis(raw.axis))
 
 
 def _target_name(spectra: Spectra) -> str:
@@ -146,7 +179,8 @@ def study(
     task : {"classify", "calibrate"}, optional
         By default text, and up to ten different whole numbers, are classes.
     folds : int or "all", optional
-        "all" leaves out one group at a time. That is the default up to 40 groups; beyond, ten.
+        "all" leaves out one group at a time. That is the default for up to ten groups, or with a
+        recipe up to 40; beyond that there are ten folds.
     n_jobs : int, optional
         Number of folds to run at once.
     **reading
@@ -155,7 +189,7 @@ def study(
     Returns
     -------
     Study
-        With the ``answer``, ``predictions``, the fitted ``model`` and ``write_report(path)``.
+        With the ``answer``, ``predictions``, ``write_report(path)`` and ``save(path)``.
     """
     notes: list[str] = []
     steps, model = ([], None) if recipe is None else open_recipe(recipe)
@@ -163,23 +197,32 @@ def study(
     _design.require_labels(raw)
     classify = _design.choose_task(raw, task, model, notes)
     raw = _design.with_groups(_design.with_classes(raw) if classify else raw, notes)
-    cv = _design.choose_folds(raw, folds, classify)
+    if recipe is None:
+        model = AutoClassifier() if classify else AutoRegressor()
+    cv = _design.choose_folds(
+        raw, folds, classify, isinstance(model, AutoClassifier | AutoRegressor)
+    )
 
     reference = reference_model(classify)
-    steps = with_crop(steps if recipe is not None else list(make_default_chain()), crop)
-    text = recipe_text(make_pipeline(*steps, model))
+    steps = with_crop(steps or ([] if crop is None else [GapFiller()]), crop)
+    recipe_used = recipe_text(make_pipeline(*steps, model))
     pipelines = {
         RAW: _chain(*with_crop([GapFiller()], crop), reference),
         PREPROCESSED: _chain(*steps, reference if model is None else model),
     }
-    X, y = pd.DataFrame(raw.X, columns=raw.axis), np.asarray(raw.labels)
+    X, y = _intensities(raw, pipelines[PREPROCESSED], recipe_used), np.asarray(raw.labels)
     with noting_warnings(notes, in_folds=True):
         design_study(pipelines[RAW], X, y, raw.groups, cv)  # refuses unusable labels at once
 
-    cleaning = run_cleaning(raw, steps or [GapFiller()], n_jobs, notes)
+    if recipe is None:  # a blend has no one clean spectrum to show
+        shown = with_crop(list(make_default_chain()), "auto" if crop is None else crop)
+        cleaning = run_cleaning(raw, shown, n_jobs, notes, for_display=True)
+    else:
+        cleaning = run_cleaning(raw, steps or [GapFiller()], n_jobs, notes)
+    doubtful = find_doubtful(cleaning, classify, notes)
     # Worker processes would print their own warnings, and tracebacks on Ctrl-C.
     with noting_warnings(notes, in_folds=True), parallel_config("threading"):
         comparison = compare_pipelines(pipelines, X, y, raw.groups, cv, n_jobs)
     with noting_warnings(notes, raw):
         fitted = fit_with_groups(pipelines[PREPROCESSED], X, y, raw.groups)
-    return Study(comparison, fitted, raw, _target_name(raw), notes, cleaning, text)
+    return Study(comparison, fitted, raw, _target_name(raw), doubtful, notes, cleaning, recipe_used)

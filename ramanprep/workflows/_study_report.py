@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.signal import find_peaks
+from sklearn.base import is_classifier
 from sklearn.metrics import roc_curve
 from sklearn.pipeline import Pipeline
 
@@ -13,7 +14,7 @@ from ramanprep.io import Spectra
 from ramanprep.plot.data import split_classes
 from ramanprep.report import figures
 from ramanprep.report.figures import Figure
-from ramanprep.report.methods import Methods
+from ramanprep.report.methods import Methods, step_heading
 from ramanprep.report.page import Page
 from ramanprep.report.wording import UNIT_NAMES, count, count_spectra, listing, spectrum_name
 from ramanprep.study import ComparisonResult, StudyResult
@@ -91,38 +92,44 @@ def add_scores(page: Page, comparison: ComparisonResult, spectra: Spectra, targe
     )
 
 
+def _errors_by_group(study: StudyResult) -> tuple[pd.DataFrame, Figure, str]:
+    spectra = study.predictions
+    squares = (spectra["y_pred"] - spectra["y_true"]) ** 2
+    table = study.verdicts.assign(RMSE=np.sqrt(squares.groupby(spectra["group"]).mean()))
+    table = table.sort_values("RMSE", ascending=False).reset_index()
+    figure = Figure("Group", "RMSE", height=280).bars(table["group"], table["RMSE"])
+    names = {"y_true": "mean measured", "y_pred": "mean predicted", "error": "mean error"}
+    return table.rename(columns=names), figure, "The error of each group, the largest first."
+
+
+def _verdicts_by_group(study: StudyResult) -> tuple[pd.DataFrame, Figure, str]:
+    spectra, share = study.predictions, "spectra right (%)"
+    right = (100.0 * (spectra["y_pred"] == spectra["y_true"])).rename(share)
+    shares = right.groupby([spectra["group"], spectra["y_true"]]).mean().round(1)
+    table = study.verdicts.drop(columns="votes").reset_index().join(shares, on=["group", "y_true"])
+    table = table.sort_values(share, kind="stable")
+    figure = Figure("Group", "Spectra right (%)", height=280).categories(table["group"])
+    for index, (label, rows) in enumerate(table.groupby("y_true")):
+        figure.points(rows["group"], rows[share], label, index)
+    caption = (
+        "The share of each group's spectra that were classified right, the worst first. Their "
+        f"majority is right in {table['correct'].sum()} of {len(table)} cases."
+    )
+    if study.verdicts.index.has_duplicates:
+        caption += " A group counts once for each of its classes."
+    table["correct"] = np.where(table["correct"], "yes", "no")
+    names = {"y_true": "class", "y_pred": "majority"}
+    return table.rename(columns=names), figure.scale_to([0, 100]), caption
+
+
 def add_groups(page: Page, study: StudyResult) -> None:
     """Add the result of each patient, sample or batch, the worst first."""
-    if "group" not in study.predictions:
-        return
-    table, verdicts = study.predictions, study.verdicts
-    page.heading("Results by group")
-    if study.classes is None:
-        squares = (table["y_pred"] - table["y_true"]) ** 2
-        shown = verdicts.assign(RMSE=np.sqrt(squares.groupby(table["group"]).mean()))
-        shown = shown.sort_values("RMSE", ascending=False).reset_index()
-        names = {"y_true": "mean measured", "y_pred": "mean predicted", "error": "mean error"}
-        figure = Figure("Group", "RMSE", height=280).bars(shown["group"], shown["RMSE"])
-        caption = "The error of each group's spectra, the largest first."
-    else:
-        right = (table["y_pred"] == table["y_true"]).groupby([table["group"], table["y_true"]])
-        column = "spectra right (%)"
-        shown = verdicts.drop(columns="votes").reset_index()
-        shares = right.mean().loc[list(zip(shown["group"], shown["y_true"], strict=True))]
-        shown = shown.assign(**{column: (100 * shares.to_numpy()).round(1)})
-        shown = shown.sort_values(column, kind="stable")
-        page.text(
-            f"By the majority of their spectra, {shown['correct'].sum()} of {len(shown)} are right."
-        )
-        shown["correct"] = np.where(shown["correct"], "yes", "no")
-        names = {"y_true": "class", "y_pred": "majority"}
-        figure = Figure("Group", "Spectra right (%)", height=280).categories(shown["group"])
-        for index, (label, rows) in enumerate(shown.groupby("y_true")):
-            figure.points(rows["group"], rows[column], label, index)
-        figure.scale_to([0, 100])
-        caption = "The share of each group's spectra that were classified right, the worst first."
-    page.figure(figure, caption, "groups")
-    page.table(shown.rename(columns=names | {"n_predictions": "spectra"}), "groups")
+    if "group" in study.predictions:
+        by_group = _errors_by_group if study.classes is None else _verdicts_by_group
+        table, figure, caption = by_group(study)
+        page.heading("Results by group")
+        page.figure(figure, caption, "groups")
+        page.table(table.rename(columns={"n_predictions": "spectra"}), "groups")
 
 
 def _thirds(values: Array, target: str) -> dict[str, Array]:
@@ -135,44 +142,52 @@ def _thirds(values: Array, target: str) -> dict[str, Array]:
     }
 
 
-def add_means(page: Page, cleaned: Spectra, study: StudyResult, target: str) -> None:
+def add_means(
+    page: Page, cleaned: Spectra, steps: Pipeline, study: StudyResult, target: str
+) -> None:
     """Add the mean spectrum of each class, or of each third of the values, and the differences."""
     labels, axis = np.asarray(cleaned.labels), cleaned.axis
     parts = _thirds(labels, target) if study.classes is None else split_classes(labels)
     means = {name: cleaned.X[rows].mean(axis=0) for name, rows in parts.items()}
+    bands = figures.beyond_laser(cleaned)
+    sizes = {name: np.linalg.norm(mean[bands]) or 1 for name, mean in means.items()}
+    # Or the differences would show little but which class is brighter.
+    scaled = {name: means[name] * np.mean([*sizes.values()]) / sizes[name] for name in means}
     if len(positive := positive_classes(study)) == 1:
         (other,) = means.keys() - positive
-        differences = {positive[0]: means[positive[0]] - means[other]}
-        caption = f"The mean of {positive[0]} minus that of {other}."
+        differences = {positive[0]: scaled[positive[0]] - scaled[other]}
+        caption = f"The mean of {positive[0]} minus that of {other}"
     else:
-        centre = np.mean(list(means.values()), axis=0)
-        differences = {name: mean - centre for name, mean in means.items()}
-        caption = "How each mean differs from the average of the means."
+        centre = np.mean(list(scaled.values()), axis=0)
+        differences = {name: mean - centre for name, mean in scaled.items()}
+        caption = "Each mean minus the average of the means"
+    caption += ", after scaling them to the same overall intensity."
+    done = ", ".join(step_heading(step).lower() for step in steps)
     page.heading("Mean spectra" if study.classes is None else "Class means")
     for curves, title, text, file in (
-        (means, "Intensity", "The means of the clean spectra.", "means"),
+        (means, "Intensity", f"The means after these steps: {done}.", "means"),
         (differences, "Difference", caption, "differences"),
     ):
         figure = figures.spectrum_figure(cleaned.unit, title, height=300).guide(y=0)
         for name, curve in curves.items():
             figure.line(axis, curve, name, list(means).index(name))
-        figure.scale_to(np.array(list(curves.values()))[:, figures.beyond_laser(cleaned)])
+        figure.scale_to(np.array(list(curves.values()))[:, bands])
         page.figure(figure, text, file)
 
 
-def _importance(model: Any, cleaned: Spectra) -> tuple[Array, Array] | None:
+def _importance(model: Any, raw: Spectra, cleaned: Spectra) -> tuple[Array, Array] | None:
     """How much each channel moves the prediction, with the axis, if the model can tell."""
     if hasattr(model, "importance_"):
-        return model.wavenumbers_, model.importance_
+        return raw.axis if model.wavenumbers_ is None else model.wavenumbers_, model.importance_
     weights = getattr(getattr(model, "best_estimator_", model), "coef_", None)
     if weights is None or np.shape(weights)[-1] != len(cleaned.axis):
         return None
     return cleaned.axis, np.linalg.norm(np.atleast_2d(weights), axis=0) * cleaned.X.std(axis=0)
 
 
-def add_model(page: Page, model: Pipeline, cleaned: Spectra) -> None:
+def add_importance(page: Page, model: Any, raw: Spectra, cleaned: Spectra) -> None:
     """Add the bands that drive the model that was fitted on all the spectra."""
-    found = _importance(model[-1], cleaned)
+    found = _importance(model, raw, cleaned)
     if found is None or not found[1].any():
         return
     axis, curve = found[0], found[1] / found[1].max()
@@ -190,6 +205,34 @@ def add_model(page: Page, model: Pipeline, cleaned: Spectra) -> None:
         "From the model that was fitted on all the spectra.",
         "importance",
     )
+
+
+def add_candidates(page: Page, model: Any) -> None:
+    """Add what an automatic model is made of."""
+    if not hasattr(model, "candidates_"):
+        return
+    table = model.candidates_.sort_values("weight", ascending=False, kind="stable")
+    score = "balanced accuracy" if is_classifier(model) else "R2"
+    page.heading("Preprocessing that the model chose")
+    page.text(
+        f"The model blends {np.count_nonzero(table['weight'])} of {len(table)} candidates, each a "
+        "chain of steps with its own model. Their inner scores served to choose, so they are too "
+        "good to be reported."
+    )
+    table = table.drop(columns="inner_error").rename(columns={"inner_score": f"inner {score}"})
+    page.table(table.round(3), "candidates")
+
+
+def add_doubtful(page: Page, doubtful: pd.DataFrame) -> None:
+    page.heading("Doubtful spectra")
+    if doubtful.empty:
+        page.text("No spectrum looks faulty, or far from the others.")
+        return
+    page.text(
+        "These are part of every score above. Look at them below, and leave one out only if you "
+        "know what went wrong with it: dropping whatever fits badly makes a score too good."
+    )
+    page.table(doubtful, "doubtful")
 
 
 def write_methods(model: Pipeline, study: StudyResult) -> Methods:

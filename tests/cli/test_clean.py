@@ -1,9 +1,12 @@
+import re
 import tracemalloc
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.pipeline import make_pipeline
 
 import ramanprep as rp
 from ramanprep._core import sources
@@ -14,8 +17,9 @@ def write(name, text):
     Path(name).write_text(text, encoding="utf-8")
 
 
-def default_result(X):
-    return rp.make_default_chain().fit_transform(X)
+def default_result(spectra):
+    chain = make_pipeline(rp.GapFiller(), rp.KPCARDDespiker(), rp.AutoBaseline())
+    return chain.set_output(transform="pandas").fit_transform(spectra.to_frame())
 
 
 @pytest.mark.parametrize("output", ["out.csv", "new/out.npz"])
@@ -24,7 +28,7 @@ def test_only_the_intensities_change(run, cells, output):
     cells.write("cells.csv")
     assert "filled 2 missing values in 1 spectrum" in run(f"clean cells.csv -o {output}")
     cleaned = rp.read(output)
-    assert_allclose(cleaned.X, default_result(cells.X), atol=1e-6)
+    assert_allclose(cleaned.X, default_result(cells), atol=1e-6)
     for name in ("axis", "names", "labels", "groups", "positions", "map_shape"):
         assert_array_equal(getattr(cleaned, name), getattr(cells, name))
     assert cleaned.metadata["operator"] == "<b>"
@@ -87,7 +91,10 @@ def test_wildcards_and_folders_give_each_file_once(run, refused, cells):
         ("-o out.csv --report cells.csv", "is an input"),
         ("-o out.csv --report ./out.csv", "would overwrite the output"),
         ("-o out.csv --report lam.toml --recipe lam.toml", "is an input"),
-        ("-o out.xlsx", "ends in .csv, .npz"),
+        ("-o out.pdf", "ends in .csv, .npz"),
+        ("-o out.npz --columns", "ends in .csv, .txt"),
+        ("-o cells.csv/", "is an input"),
+        ("-o out.csv --crop 1 2", "400 to 1800"),
         ("-o out.csv --report other.csv", "ends in .html"),
         ("-o cells.csv/out.csv", "Cannot write in"),
         ("-o out.csv --recipe none.toml", "none.toml: No such file"),
@@ -118,7 +125,7 @@ def test_an_array_gives_the_same_result_streamed_or_loaded(run, cells, monkeypat
     monkeypatch.setattr(_large, "LARGE_BYTES", large_bytes)
     np.save("raw.npy", np.vstack([cells.axis, cells.X]))
     run("clean raw.npy -o out.npy")
-    assert_allclose(np.load("out.npy"), default_result(cells.X), atol=1e-6)
+    assert_allclose(np.load("out.npy"), default_result(cells), atol=1e-6)
     assert_allclose(np.loadtxt("out-axis.txt"), cells.axis)
 
 
@@ -171,3 +178,30 @@ def test_real_files_keep_every_row_and_channel(run, real_data):
         assert cleaned.X.shape == raw.X.shape, file
         assert np.isfinite(cleaned.X).all(), file
         assert_array_equal(cleaned.axis, raw.axis)
+
+
+def test_plain_columns_and_folders(run, cells):
+    pytest.importorskip("openpyxl")
+    for row in range(2):
+        Path("raw/day1").mkdir(parents=True, exist_ok=True)
+        np.savetxt(f"raw/day1/{row}.txt", np.c_[cells.axis, cells.X[row]])
+    write("keep.toml", '[[steps]]\nname = "GapFiller"')
+    for output in ("out.txt", "out.xlsx", "out.csv --columns", "out", "v1.0/ --report v1.0/r.html"):
+        run(f"clean raw --recipe keep.toml --crop 600 1000 -o {output}")
+    kept = (cells.axis >= 600) & (cells.axis <= 1000)
+    expected = np.c_[cells.axis, cells.X[:2].T][kept]
+    for table in (pd.read_table("out.txt"), pd.read_excel("out.xlsx"), pd.read_csv("out.csv")):
+        assert_allclose(table, expected)
+    for folder in ("out", "v1.0"):
+        assert_allclose(pd.read_table(f"{folder}/day1/1.txt"), expected[:, [0, 2]])
+
+
+def test_the_flag_that_a_note_names_cuts_off_the_laser_line(run):
+    axis = np.arange(-60.0, 1000, 2)
+    y = 5e4 * np.exp(-((axis / 8) ** 2)) + 900 / (1 + ((axis - 520) / 6) ** 2)
+    np.savetxt("si.txt", np.c_[axis, y + np.random.default_rng(0).normal(500, 5, len(axis))])
+    printed = run("clean si.txt -o out.csv")
+    assert re.search(r"laser line at -\d+ to \d+ cm-1 in si.txt.*--crop-unusable", printed)
+    assert_array_equal(rp.read("out.csv").axis, axis)
+    assert "laser line" not in run("clean si.txt -o out.csv --crop-unusable")
+    assert 10 < rp.read("out.csv").axis[0] < 200

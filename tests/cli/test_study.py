@@ -1,3 +1,4 @@
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -55,6 +56,25 @@ def test_the_sensitivity_is_that_to_the_disease(run, cells, no_plotly, ill, well
     assert f"sensitivity ({ill})" in run("study cells.csv --recipe quick.toml")
 
 
+def test_the_sheet_is_explained_and_names_the_target_of_the_saved_model(run, cells, no_plotly):
+    Path("tissue").mkdir()
+    for row, spectrum in enumerate(cells.X):
+        np.savetxt(f"tissue/{row}.txt", np.c_[cells.axis, spectrum])
+    sheet = {
+        "File": [f"{row}.txt" for row in range(30)],
+        "Diagnosis": np.where(cells.labels == cells.labels[0], "healthy", "ill"),
+        "Patient": cells.groups,
+        "Operator": "A",
+    }
+    pd.DataFrame(sheet).to_csv("sheet.csv", index=False)
+    printed = run("study tissue --labels sheet.csv --recipe quick.toml --folds 3 --save my.model")
+    for words in ("column 'Diagnosis'", "column 'Patient'", "Not used: Operator", "predicts Diag"):
+        assert words in printed
+    assert rp.load_model("my.model").target == "Diagnosis"
+    run("predict my.model tissue -o calls.csv")
+    assert (pd.read_csv("calls.csv")["predicted"] == sheet["Diagnosis"]).mean() > 0.8
+
+
 def test_missing_groups_are_pointed_out(run, cells, no_plotly):
     replace(cells, groups=None).write("cells.csv")
     printed = run("study cells.csv --recipe quick.toml --folds 3")
@@ -92,6 +112,9 @@ def test_amounts_give_a_calibration(run, page):
         (["a", "b"] * 15, "--task calibrate", "holds text"),
         (["a", "b"] * 15, "--folds 7", "only 6"),
         (["a", "b"] * 15, "-o cells.csv", "is an input"),
+        (["a", "b"] * 15, "--save cells.csv", "is an input"),
+        (["a", "b"] * 15, "-o out.csv --save out.csv", "would overwrite the output"),
+        (["a", "b"] * 15, "--save .", "overwrite the report"),
     ],
 )
 def test_refusals(refused, cells, labels, flags, message):
@@ -104,13 +127,18 @@ def test_the_demo_needs_no_extra(run, page, no_plotly):
     for rate in ("sensitivity", "specificity"):
         line = next(line for line in printed.splitlines() if line.startswith(rate))
         assert float(line.split()[-4].rstrip("%")) >= 85
+    assert re.search("The gain over raw spectra, .*, is more than chance", printed)
     report = page("ramanprep-demo.html")
+    for words in ("automatic classifier predicts", "was a blend of", "Hoerl, A. E."):
+        assert words in report.text
+    assert isinstance(parse_recipe(report.recipe)[-1], rp.AutoClassifier)
     assert report.n_figures == 0
     assert "pip install plotly" in printed
     assert "pip install plotly" in report.text
 
 
-def test_the_demo_succeeds_where_it_cannot_write(run, monkeypatch, no_plotly):
-    monkeypatch.setattr("ramanprep.workflows.demo.N_SPECTRA", 30)
+def test_the_demo_succeeds_where_it_cannot_write(run, cells, monkeypatch, no_plotly):
+    quick = rp.workflows.study(cells, recipe="quick.toml")
+    monkeypatch.setattr("ramanprep.workflows.demo.run_demo", lambda: quick)
     Path("ramanprep-demo.html").mkdir()
     assert "cannot be written here" in run("demo")
