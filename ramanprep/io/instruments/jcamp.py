@@ -1,24 +1,22 @@
-"""JCAMP-DX, decoded by the jcamp package and checked against the file's own header."""
+"""JCAMP-DX: its labels and blocks, and the checks of the data against them."""
 
-import contextlib
-import io
 import re
-from typing import Any
 
 import numpy as np
 
-from ramanprep._core.extras import import_extra
+from ramanprep._core.types import Array
 from ramanprep.io.annotations import find_laser
-from ramanprep.io.axes import assumed_unit, named_unit
+from ramanprep.io.axes import assumed_unit, is_counter, named_unit
+from ramanprep.io.budget import Budget
 from ramanprep.io.errors import FormatError, decoding, require_count
 from ramanprep.io.format import Format, Source
+from ramanprep.io.instruments.support.jcamp_data import Ordinates, decode_ordinates, decode_pairs
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.text import plain_words, split_lines
 
-REPEAT = re.compile(r"([@%A-Ra-r][\d.]*)([S-Zs])(\d*)")
-ABSOLUTE_AFTER_DIFFERENCE = re.compile(r"[%J-Rj-r][\d.]*[-+ @A-Ia-i]")
 OTHER_TECHNIQUES = r"nmr|mass|chromatog|absorbance|transmittance"
-MAX_POINTS = 1 << 22
+MICROMETRES = r"micro|\b[uμ]m\b"
+CHARACTERS_PER_ITEM = 4  # Python handles each number of the data
 
 
 def recognise(source: Source) -> bool:
@@ -50,48 +48,69 @@ def _blocks(lines: list[str]) -> list[tuple[int, dict[str, str], list[str]]]:
     return blocks
 
 
-def _spell_out_repeats(data: list[str], n_points: float) -> list[str]:
-    """The package misreads a repeat count that follows a plain value, or has several digits."""
-    budget = min(n_points, MAX_POINTS)
-
-    def spell(match: re.Match[str]) -> str:
-        nonlocal budget
-        count = int(f"{'STUVWXYZs'.index(match[2]) + 1}{match[3]}")
-        budget -= count - 1
-        if budget < 0:
-            raise FormatError("the data repeat a value beyond NPOINTS. The file is damaged.")
-        return match[1] * count
-
-    return [REPEAT.sub(spell, line) for line in data]
+def _stated(labels: dict[str, str], key: str, default: float | None = None) -> float:
+    if not labels.get(key) and default is not None:
+        return default
+    try:
+        return float(labels.get(key, "").replace(",", "."))
+    except ValueError:
+        raise FormatError(f"##{key.upper()}= is missing or no number. Export it again.") from None
 
 
-def _read_block(line: int, labels: dict[str, str], data: list[str]) -> Spectra:
-    jcamp = import_extra("jcamp", "formats")
+def _check_count(n_points: int | None, found: int) -> None:
+    require_count("points", n_points, found)
+    if n_points is not None and found > n_points:
+        raise FormatError(f"the data run beyond NPOINTS={n_points}. The file is damaged.")
+
+
+def _axis_of(ordinates: Ordinates, labels: dict[str, str]) -> Array:
+    """Even steps, as the form demands, unless the lines themselves state an uneven axis."""
+    first, last = _stated(labels, "firstx"), _stated(labels, "lastx")
+    even = np.linspace(first, last, ordinates.count)
+    factor = _stated(labels, "xfactor", 1.0)
+    indices = np.array(list(ordinates.line_starts))
+    written = np.array(list(ordinates.line_starts.values()))
+    stated, step = written * factor, abs(last - first) / max(ordinates.count - 1, 1)
+    rounding = abs(factor) if (written == np.rint(written)).all() else 0.0
+    # Some writers put the abscissa of a line with a check value one point late.
+    tolerance = rounding + (1.5 * step if len(indices) < ordinates.count else 0.0)
+    errors = np.abs(stated - even[indices])
+    if not (errors > tolerance).any() or errors[0] > rounding + step / 2:
+        return even
+    if indices[-1] < ordinates.count - 1:
+        indices, stated = np.append(indices, ordinates.count - 1), np.append(stated, last)
+    if not (np.diff(stated) * (last - first) > 0).all() or abs(stated[-1] - last) > rounding + step:
+        return even
+    return np.interp(np.arange(ordinates.count), indices, stated)
+
+
+def _unit_of(axis: Array, stated: str) -> str:
+    if not stated:
+        return assumed_unit(axis)
+    if re.search(MICROMETRES, plain_words(stated)):
+        return "arbitrary"
+    return named_unit(stated) or ("pixel" if is_counter(axis) else "arbitrary")
+
+
+def _read_block(labels: dict[str, str], data: list[str], budget: Budget) -> Spectra:
     kind = f"{labels.get('datatype', '')} in {labels.get('yunits', 'any unit')}"
     if re.search(OTHER_TECHNIQUES, kind.lower()) and "raman" not in str(labels).lower():
-        raise FormatError(f"it holds {kind!r}, not a Raman spectrum.", line)
-    claimed = float(labels.get("npoints", "nan"))
-    pairs = "++" not in labels.get("xydata", "")
-    if not pairs:
-        data = _spell_out_repeats(data, claimed)
-        require_count(
-            "points", claimed, sum(map(len, data)) if claimed > MAX_POINTS else int(claimed)
-        )
-        if any(map(ABSOLUTE_AFTER_DIFFERENCE.search, data)):
-            raise FormatError("its mix of DIF and SQZ is not read. Export it uncompressed.", line)
-    keys = ("firstx", "lastx", "npoints", "xfactor", "yfactor")
-    header = [f"##{key}={labels[key]}" for key in keys if key in labels]
-    form = "##xydata=(XY..XY)" if pairs else "##xydata=(X++(Y..Y))"
-    with contextlib.redirect_stdout(io.StringIO()) as complaints:
-        decoded: dict[str, Any] = jcamp.read([*header, form, *data])
-    require_count("points", claimed, len(decoded["y"]))
-    if "Y-Check" in complaints.getvalue() or len(decoded["x"]) != len(decoded["y"]):
-        raise FormatError("the data fail the checks that they carry. The file is damaged.", line)
-    axis = decoded["x"]
+        raise FormatError(f"it holds {kind!r}, not a Raman spectrum.")
+    budget.charge_items(sum(map(len, data)) // CHARACTERS_PER_ITEM, "numbers")
+    n_points = int(_stated(labels, "npoints")) if labels.get("npoints") else None
+    if "++" in labels.get("xydata", ""):
+        ordinates = decode_ordinates(data, n_points)
+        _check_count(n_points, ordinates.count)
+        budget.charge_values(2 * ordinates.count)
+        axis, intensities = _axis_of(ordinates, labels), ordinates.to_array()
+    else:
+        abscissas, intensities = decode_pairs(data, n_points).T
+        require_count("points", n_points, len(intensities))
+        axis = abscissas * _stated(labels, "xfactor", 1.0)
     return Spectra(
-        decoded["y"],
+        intensities * _stated(labels, "yfactor", 1.0),
         axis,
-        named_unit(labels.get("xunits", "")) or assumed_unit(axis),
+        _unit_of(axis, labels.get("xunits", "")),
         names=np.array([labels["title"]]) if labels.get("title") else None,
         laser_nm=find_laser(labels),
         metadata={**{key: value for key, value in labels.items() if value}, "format": "JCAMP-DX"},
@@ -99,15 +118,20 @@ def _read_block(line: int, labels: dict[str, str], data: list[str]) -> Spectra:
 
 
 def read(source: Source) -> list[Spectra]:
-    blocks = _blocks(source.read_lines())
-    if not blocks:
+    parts = []
+    for line, labels, data in _blocks(source.read_lines()):
+        try:
+            with decoding("JCAMP-DX"):
+                parts.append(_read_block(labels, data, source.budget))
+        except FormatError as error:
+            error.line = line
+            raise
+    if not parts:
         raise FormatError(
-            "there is no ##XYDATA or ##XYPOINTS; peak tables and NTUPLES are not read."
+            "there is no ##XYDATA or ##XYPOINTS; peak tables and NTUPLES are not read. Export the "
+            "spectrum as XYDATA or as text."
         )
-    with decoding("JCAMP-DX"):
-        return [_read_block(*block) for block in blocks]
+    return parts
 
 
-FORMAT = Format(
-    "JCAMP-DX", recognise, read, "jdx, dx", "XYDATA and XYPOINTS, not NTUPLES.", needs_extra=True
-)
+FORMAT = Format("JCAMP-DX", recognise, read, "jdx, dx", "XYDATA and XYPOINTS, not NTUPLES.")

@@ -1,36 +1,16 @@
-"""MATLAB files, through SciPy, and the DataSet struct that WITec exports."""
+"""MATLAB files: named arrays, a matrix with labelled columns, or the DataSet that WITec exports."""
 
-import struct
-import zlib
 from typing import Any
 
 import numpy as np
 
-from ramanprep.io.archives import CHUNK_BYTES
 from ramanprep.io.arrays import from_arrays
-from ramanprep.io.axes import assumed_unit, named_unit
+from ramanprep.io.axes import FEW_CHANNELS, assumed_unit, is_ordered, named_unit
 from ramanprep.io.errors import FormatError, decoding, listing, require_count
 from ramanprep.io.format import Format, Source
+from ramanprep.io.instruments.support.mat_variables import level_of, load_variables
 from ramanprep.io.spectra import Spectra
-
-MAT_COMPRESSED = 15
-
-
-def _check_mat(source: Source) -> None:
-    """Walk the variables of a level 5 file, since SciPy trusts their sizes."""
-    data = memoryview(source.path.read_bytes())
-    if data[:10] == b"MATLAB 7.3":
-        raise FormatError("MATLAB 7.3 files are not read. Save it again with save(..., '-v7').")
-    order = "<" if data[126:128] == b"IM" else ">"
-    position = 128
-    while position + 8 <= len(data):
-        kind, length = struct.unpack_from(f"{order}II", data, position)
-        start, position = position + 8, position + 8 + length
-        require_count("bytes", position, len(data))
-        inflater = zlib.decompressobj()
-        for at in range(start, position, CHUNK_BYTES // 64) if kind == MAT_COMPRESSED else ():
-            size = len(inflater.decompress(data[at : min(at + CHUNK_BYTES // 64, position)]))
-            source.budget.charge_bytes(size)
+from ramanprep.io.text import to_number
 
 
 def _from_dataset(dataset: dict[str, Any]) -> Spectra:
@@ -51,35 +31,52 @@ def _from_dataset(dataset: dict[str, Any]) -> Spectra:
     return Spectra(X, axis, unit, positions=positions, map_shape=map_shape, metadata=metadata)
 
 
+def _split_labelled_columns(arrays: dict[str, Any], wanted: str | None) -> dict[str, Any]:
+    """Chemometrics programs save one matrix, and the headings of its columns as text.
+
+    The headings that are numbers are the axis. The other columns, such as a concentration, are
+    no intensities, and become arrays of their own.
+    """
+    matrices = [key for key, array in arrays.items() if np.ndim(array) == 2]
+    matrices = [key for key in matrices if wanted in (None, key)]
+    if len(matrices) != 1:
+        return arrays
+    matrix = arrays[matrices[0]]
+    for key, headings in arrays.items():
+        if np.shape(headings) != matrix.shape[1:] or not all(isinstance(h, str) for h in headings):
+            continue
+        numbers = np.array([to_number(heading.strip(), ".") for heading in headings], dtype=float)
+        is_channel = np.isfinite(numbers)
+        if is_channel.sum() >= max(FEW_CHANNELS, len(numbers) / 2) and is_ordered(numbers):
+            others = {str(headings[i]).strip(): matrix[:, i] for i in np.flatnonzero(~is_channel)}
+            rest = {name: array for name, array in arrays.items() if name != key}
+            return others | rest | {matrices[0]: matrix[:, is_channel], "axis": numbers[is_channel]}
+    return arrays
+
+
 def recognise(source: Source) -> bool:
-    return source.head.startswith((b"MATLAB 5.0", b"MATLAB 7.3"))
+    return level_of(source.head) is not None
 
 
 def read(source: Source) -> list[Spectra]:
-    from scipy.io import loadmat
-
+    wanted = source.options.variable
     with decoding("MATLAB"):
-        _check_mat(source)
-        with source.path.open("rb") as file:
-            variables = loadmat(file, simplify_cells=True)
+        variables = load_variables(source)
         structs = {key: value for key, value in variables.items() if isinstance(value, dict)}
         datasets = [key for key in structs if {"data", "axisscale"} <= structs[key].keys()]
-        if source.options.variable in datasets or (
-            len(datasets) == 1 and source.options.variable is None
-        ):
-            return [_from_dataset(structs[source.options.variable or datasets[0]])]
-    if datasets:
-        raise FormatError(f"pass variable= one of its data sets: {listing(datasets, 20)}.")
-    for fields in structs.values():
-        variables = fields | variables
-    arrays = {
-        key: np.char.rstrip(value) if np.asarray(value).dtype.kind == "U" else value  # padded rows
-        for key, value in variables.items()
-        if isinstance(value, np.ndarray | str) and not key.startswith("__")
-    }
-    return [from_arrays(arrays, source.options, "MATLAB")]
+        if wanted in datasets or (len(datasets) == 1 and wanted is None):
+            return [_from_dataset(structs[wanted or datasets[0]])]
+        if datasets:
+            raise FormatError(f"pass variable= one of its data sets: {listing(datasets, 20)}.")
+        fields = {key: value for one in reversed(structs.values()) for key, value in one.items()}
+        arrays = {
+            key: np.char.rstrip(value) if np.asarray(value).dtype.kind == "U" else value  # padded
+            for key, value in (fields | variables).items()
+            if isinstance(value, np.ndarray | str) and not key.startswith("__")
+        }
+        return [from_arrays(_split_labelled_columns(arrays, wanted), source.options, "MATLAB")]
 
 
 FORMAT = Format(
-    "MATLAB", recognise, read, "mat", "Up to `-v7`, with arrays as in npz or a WITec DataSet."
+    "MATLAB", recognise, read, "mat", "Arrays as in npz, or a WITec DataSet. `-v7.3` needs †."
 )

@@ -4,6 +4,7 @@ import struct
 import warnings
 
 from ramanprep._core.extras import import_extra
+from ramanprep.io.budget import Budget
 from ramanprep.io.errors import FormatError, decoding, listing, require_count
 from ramanprep.io.format import Format, Source
 from ramanprep.io.spectra import Spectra
@@ -11,12 +12,14 @@ from ramanprep.io.spectra import Spectra
 UNITS = {"WN": "cm-1", "NM": "nm", "PNT": "pixel"}
 
 
-def _check_directory(data: bytes) -> None:
+def _check_directory(data: bytes, budget: Budget) -> None:
     """The package passes over blocks that the file lacks, and trusts the number of points."""
     start, _, count = struct.unpack_from("<III", data, 12)
     require_count("bytes", start + 12 * count, len(data))
+    budget.charge_items(count, "blocks")
     for _, words, offset in struct.iter_unpack("<III", data[start : start + 12 * count]):
         require_count("bytes", offset + 4 * words, len(data))
+        budget.charge_values(words)
 
 
 def recognise(source: Source) -> bool:
@@ -28,7 +31,7 @@ def read(source: Source) -> list[Spectra]:
         warnings.filterwarnings("ignore", ".*invalid escape sequence")  # in its docstrings
         brukeropus = import_extra("brukeropus", "formats")
     with decoding("OPUS"):
-        _check_directory(source.path.read_bytes())
+        _check_directory(source.path.read_bytes(), source.budget)
         file = brukeropus.read_opus(str(source.path))
         key = source.options.variable or "ra"
         if key not in file.all_data_keys:

@@ -1,0 +1,53 @@
+"""What a file says of the measurement: the laser, the technique and the points of a scan."""
+
+import warnings
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from ramanprep._core.types import Array
+from ramanprep.io.errors import FormatError
+from ramanprep.io.spectra import LASER_RANGE_NM
+
+
+def plausible_laser(nm: float) -> float | None:
+    """Headers hold zero or a leftover where no laser was set."""
+    return nm if LASER_RANGE_NM[0] <= nm <= LASER_RANGE_NM[1] else None
+
+
+def laser_of_wavenumber(per_cm: float) -> float | None:
+    return plausible_laser(1e7 / per_cm) if per_cm else None
+
+
+def warn_of_technique(quantity: str | None) -> None:
+    """The same software, and so the same format, serves infrared and UV-Vis instruments."""
+    if quantity:
+        warnings.warn(f"A file holds {quantity}, not Raman intensities.", stacklevel=2)
+
+
+def describe_scan(axes: list[tuple[str, Array]], n_spectra: int) -> dict[str, Any]:
+    """Arguments for `Spectra` from the named axes of a scan, the slowest first.
+
+    Axes called x, y and z give the positions; others, such as time, become annotations.
+    """
+    shape = [len(values) for _, values in axes]
+    if prod(shape) != n_spectra:
+        sizes = " x ".join(map(str, shape)) or "1"
+        raise FormatError(
+            f"its axes describe {sizes} points, but it holds {n_spectra} spectra. It is damaged, "
+            "or a kind of scan that is not read: export it as text."
+        )
+    columns = {
+        name.lower(): np.tile(np.repeat(values, prod(shape[i + 1 :])), prod(shape[:i]))
+        for i, (name, values) in enumerate(axes)
+    }
+    described: dict[str, Any] = {"annotations": columns}
+    if columns.keys() & set("xyz"):
+        stage = "xyz" if "z" in columns else "xy"
+        zeros = np.zeros(n_spectra)
+        described["positions"] = np.column_stack([columns.pop(name, zeros) for name in stage])
+    scanned = [size for size in shape if size > 1]
+    if len(scanned) == 2:
+        described["map_shape"] = tuple(scanned)
+    return described
