@@ -11,6 +11,7 @@ from ramanprep.io.budget import Budget
 from ramanprep.io.errors import FormatError, decoding, require_count
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.support.jcamp_data import Ordinates, decode_ordinates, decode_pairs
+from ramanprep.io.instruments.support.measurement import charge_parts
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.text import plain_words, split_lines
 
@@ -118,8 +119,9 @@ def _read_block(labels: dict[str, str], data: list[str], budget: Budget) -> Spec
 
 
 def read(source: Source) -> list[Spectra]:
-    parts = []
-    for line, labels, data in _blocks(source.read_lines()):
+    blocks, parts = _blocks(source.read_lines()), []
+    charge_parts(len(blocks), source.budget)
+    for line, labels, data in blocks:
         try:
             with decoding("JCAMP-DX"):
                 parts.append(_read_block(labels, data, source.budget))

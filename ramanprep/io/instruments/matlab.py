@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ramanprep.io.arrays import from_arrays
-from ramanprep.io.axes import FEW_CHANNELS, assumed_unit, is_ordered, named_unit
+from ramanprep.io.axes import FEW_CHANNELS, assumed_unit, axis_rank, is_spectral, named_unit
 from ramanprep.io.errors import FormatError, decoding, listing, require_count
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.support.mat_variables import level_of, load_variables
@@ -39,7 +39,7 @@ def _split_labelled_columns(arrays: dict[str, Any], wanted: str | None) -> dict[
     """
     matrices = [key for key, array in arrays.items() if np.ndim(array) == 2]
     matrices = [key for key in matrices if wanted in (None, key)]
-    if len(matrices) != 1:
+    if len(matrices) != 1 or any(axis_rank(key) is not None for key in arrays):
         return arrays
     matrix = arrays[matrices[0]]
     for key, headings in arrays.items():
@@ -47,7 +47,7 @@ def _split_labelled_columns(arrays: dict[str, Any], wanted: str | None) -> dict[
             continue
         numbers = np.array([to_number(heading.strip(), ".") for heading in headings], dtype=float)
         is_channel = np.isfinite(numbers)
-        if is_channel.sum() >= max(FEW_CHANNELS, len(numbers) / 2) and is_ordered(numbers):
+        if is_channel.sum() >= max(FEW_CHANNELS, len(numbers) / 2) and is_spectral(numbers):
             others = {str(headings[i]).strip(): matrix[:, i] for i in np.flatnonzero(~is_channel)}
             rest = {name: array for name, array in arrays.items() if name != key}
             return others | rest | {matrices[0]: matrix[:, is_channel], "axis": numbers[is_channel]}

@@ -11,7 +11,11 @@ import numpy as np
 from ramanprep.io.errors import FormatError, decoding
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.support.binary import array_at, field_at, fields_at, text_of
-from ramanprep.io.instruments.support.measurement import laser_of_wavenumber, warn_of_technique
+from ramanprep.io.instruments.support.measurement import (
+    charge_parts,
+    laser_of_wavenumber,
+    warn_of_technique,
+)
 from ramanprep.io.spectra import Spectra
 
 TITLE_AT, N_BLOCKS_AT, DIRECTORY_AT, ENTRY_BYTES = 30, 294, 304, 16
@@ -56,6 +60,7 @@ def read(source: Source) -> list[Spectra]:
         blocks[kind].append((start, size))
     if len(blocks[HEADER]) != len(blocks[INTENSITIES]):
         raise FormatError("its headers and its spectra do not pair up. Export it as CSV.")
+    charge_parts(len(blocks[HEADER]), source.budget)
     source.budget.charge_values(sum(size // 2 for _, size in blocks[INTENSITIES]))
     title_starts = [start for start, _ in blocks[TITLE]]
     if len(title_starts) != len(blocks[HEADER]):

@@ -18,6 +18,7 @@ from ramanprep._core.types import Array
 from ramanprep.io.axes import is_counter
 from ramanprep.io.errors import FormatError, decoding
 from ramanprep.io.format import Format, Source
+from ramanprep.io.instruments.support.measurement import charge_parts
 from ramanprep.io.instruments.support.sensor import refuse_picture, sensor_pixels
 from ramanprep.io.spectra import Spectra
 
@@ -88,6 +89,7 @@ def read(source: Source) -> list[Spectra]:
         parts = [(frames.reshape(-1, width), info.get("Calibration_data") or UNCALIBRATED)]
         if "Calibration_data_for_frame_1" in info:
             parts = [(X, info[f"Calibration_data_for_frame_{i}"]) for i, X in enumerate(frames, 1)]
+        charge_parts(len(parts), source.budget)
         source.budget.charge_items(sum(len(terms) for _, terms in parts), "coefficients")
         source.budget.charge_values(width * sum(len(terms) for _, terms in parts))
         file.seek(0)

@@ -17,6 +17,7 @@ from ramanprep.io.budget import Budget
 from ramanprep.io.errors import FormatError, decoding
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.support.binary import array_at, field_at, fields_at, text_of
+from ramanprep.io.instruments.support.measurement import charge_parts
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.table import parse_settings
 from ramanprep.io.text import split_lines
@@ -170,6 +171,7 @@ def read(source: Source) -> list[Spectra]:
                 axis = np.linspace(header.first, header.last, header.n_points)
             parts = [(np.array([one.intensities for one in subfiles]), axis)]
             known |= {} if header.is_old else _describe_map(data, header, subfiles)
+        charge_parts(len(parts), source.budget)
         source.budget.charge_items(len(parts) * len(log), "settings")
         unit = UNITS.get(header.unit, "pixel" if is_counter(parts[0][1]) else "arbitrary")
         return [Spectra(X, axis, unit, **known) for X, axis in parts]

@@ -18,7 +18,7 @@ from ramanprep.io.errors import FormatError, decoding, require_count
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.support.binary import field_at, fields_at, text_of
 from ramanprep.io.instruments.support.markup import parse_xml
-from ramanprep.io.instruments.support.measurement import plausible_laser
+from ramanprep.io.instruments.support.measurement import charge_parts, plausible_laser
 from ramanprep.io.instruments.support.sensor import refuse_picture, sensor_pixels
 from ramanprep.io.spectra import Spectra
 
@@ -122,6 +122,7 @@ def _read_lightfield(data: bytes, budget: Budget) -> tuple[list[Region], float]:
     mappings = {one.get("id"): one for one in footer.iterfind(".//{*}SensorMapping")}
     frame = footer.findall("{*}DataFormat/{*}DataBlock")[0]
     count, stride = int(frame.attrib["count"]), int(frame.attrib["stride"])
+    charge_parts(len(frame), budget)
     regions, start = [], HEADER_BYTES
     for block in frame:
         height, width = int(block.attrib["height"]), int(block.attrib["width"])

@@ -15,7 +15,11 @@ from ramanprep.io.budget import Budget
 from ramanprep.io.errors import FormatError, NoNumbersError, decoding, require_count
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.support.markup import numbers_in, parse_xml
-from ramanprep.io.instruments.support.measurement import describe_scan, plausible_laser
+from ramanprep.io.instruments.support.measurement import (
+    charge_parts,
+    describe_scan,
+    plausible_laser,
+)
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.text import decode
 
@@ -89,6 +93,7 @@ def read(source: Source) -> list[Spectra]:
         spectral = [one for one in documents if one.get("DocType", "Spectra") == "Spectra"]
         if not spectral:
             raise NoNumbersError("this TriVista file holds no spectra, perhaps only a picture.")
+        charge_parts(len(spectral), source.budget)
         return [_read_document(document, source.budget) for document in spectral]
 
 

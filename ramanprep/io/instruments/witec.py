@@ -23,6 +23,7 @@ from ramanprep.io.spectra import Spectra
 SIGNATURES = (b"WIT_PRCT", b"WIT_DATA", b"WIT_PR06", b"WIT_DA06")
 BRANCH, TEXTS = 0, 9  # types of tag
 RELATIVE_WAVENUMBERS = 3
+UNDEFINED_IN_CP1252 = bytes.maketrans(b"\x81\x8d\x8f\x90\x9d", b"?????")
 COMPARISONS_PER_ITEM = 256  # witio finds each child of a branch by searching all of them
 
 
@@ -30,14 +31,24 @@ def recognise(source: Source) -> bool:
     return source.head.startswith(SIGNATURES) and b"\0" in source.head
 
 
-def _check_tag(data: bytes, position: int, limit: int, budget: Budget) -> int:
+def _mend_texts(data: bytearray, start: int, end: int, budget: Budget) -> None:
+    """Text is in the code page of the writer's Windows. witio fails on five bytes of others."""
+    while start < end:
+        budget.charge_items(1, "entries")
+        text = slice(start + 4, start := min(start + 4 + field_at(data, "<I", start), end))
+        data[text] = data[text].translate(UNDEFINED_IN_CP1252)
+
+
+def _check_tag(data: bytearray, position: int, limit: int, budget: Budget) -> int:
     """Where the tag ends. witio trusts the offsets, and would follow them in a circle."""
     position += 4 + field_at(data, "<I", position)  # past the name
     kind, start, end = fields_at(data, "<IQQ", position)
     require_count("bytes", end, len(data))
     if not position + 20 == start <= end <= limit:
         raise FormatError(f"the entry at byte {position} is damaged. Copy the file again.")
-    budget.charge_items(1 + (end - start) // 64 * (kind == TEXTS), "entries")
+    budget.charge_items(1, "entries")
+    if kind == TEXTS:
+        _mend_texts(data, start, end, budget)
     n_children = 0
     while kind == BRANCH and start < end:
         start = _check_tag(data, start, end, budget)
@@ -114,7 +125,7 @@ def _named(part: Spectra) -> Spectra:
 
 def read(source: Source) -> list[Spectra]:
     witio = import_extra("witio", "formats")
-    data, wanted = source.path.read_bytes(), source.options.variable
+    data, wanted = bytearray(source.path.read_bytes()), source.options.variable
     with decoding("WITec"):
         _check_tag(data, len(SIGNATURES[0]), len(data), source.budget)
         graphs = list(filter(_is_spectral, witio.read_bytes(data).find("TDGraph")))

@@ -81,6 +81,7 @@ def test_a_cut_file_is_refused_or_whole(tmp_path_factory, content, data):
     "content",
     [
         files.jcamp("100A0V000000", count=4_000_000) * 200,
+        gzip.compress(files.jcamp("100A0Z").encode() * 20_000),
         patched(saved(savemat, {"s": {}}), MAT_SHAPE_AT, "<II", 20_000, 20_000),
         patched(saved(savemat, {"t": ""}), MAT_SHAPE_AT, "<II", 20_000, 20_000),
         files.hdf5({"X": {"shape": (10**5, 10**5), "dtype": "f8", "chunks": (1, 10**5)}}),
@@ -88,7 +89,7 @@ def test_a_cut_file_is_refused_or_whole(tmp_path_factory, content, data):
         gzip.compress(b"<LSX_Data>" + b"<a/>" * 2**21),
         files.wip({"map": files.wip_graph(X32[None]) | {"SizeY": 10**6}}),
     ],
-    ids=["repeats", "empty structs", "blank text", "unwritten", "chunks", "xml", "wip"],
+    ids=["repeats", "blocks", "empty structs", "blank text", "unwritten", "chunks", "xml", "wip"],
 )
 def test_a_small_file_that_asks_for_too_much(tmp_path, content):
     with pytest.raises(ValueError, match=r"limit of .* max_unpacked_bytes"):

@@ -6,7 +6,7 @@ from scipy.io import savemat
 from scipy.sparse import csc_matrix
 
 from tests.io.data import AXIS, LABELS, NAMES, X, assert_spectra, read, saved
-from tests.io.instruments.files import mat_73
+from tests.io.instruments.files import mat_73, patched
 
 
 def test_matlab_struct_and_cell_array(tmp_path):
@@ -41,6 +41,14 @@ def test_big_endian_level_4(tmp_path):
         for name, array in ((b"X\0", X), (b"shift\0", AXIS[None]))
     )
     assert_spectra(read(tmp_path, content))
+
+
+@pytest.mark.parametrize(
+    ("offset", "value"), [(156, 0), (176, 200)], ids=["no shape", "unknown type"]
+)
+def test_damage_on_which_scipy_would_crash(tmp_path, offset, value):
+    with pytest.raises(ValueError, match="damaged"):
+        read(tmp_path, patched(saved(savemat, {"t": "some text"}), offset, "<I", value))
 
 
 def test_headings_tell_the_channels_from_the_targets(tmp_path):

@@ -48,6 +48,11 @@ def test_several_measurements_are_named_and_can_be_chosen(tmp_path):
         read(tmp_path, content, variable="Video")
 
 
+def test_a_name_in_another_code_page(tmp_path):
+    content = wip({"Scan": wip_graph(CUBE)}).replace(b"Scan", "水 ".encode("cp932") + b"1")
+    assert_spectra(read(tmp_path, content), X32, NM, "nm")
+
+
 def test_a_project_of_pictures(tmp_path):
     with pytest.raises(NoNumbersError, match="no spectra"):
         read(tmp_path, wip({}))

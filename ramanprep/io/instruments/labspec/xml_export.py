@@ -10,6 +10,7 @@ from ramanprep.io.errors import decoding
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.labspec import tree
 from ramanprep.io.instruments.support.markup import numbers_in, parse_xml
+from ramanprep.io.instruments.support.measurement import charge_parts
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.text import decode
 
@@ -44,6 +45,7 @@ def read(source: Source) -> list[Spectra]:
         roots, matrices = document.findall("LSX_Tree"), document.findall("LSX_Matrix")
         if len(roots) != len(matrices):
             raise tree.unknown_variant("it lacks the matrix of intensities")
+        charge_parts(len(roots), source.budget)
         parts = []
         for root, matrix in zip(roots, matrices, strict=True):
             rows = np.array([_read_array(row) for row in matrix])

@@ -9,13 +9,13 @@ from ramanprep._core.types import Array
 from ramanprep.io.errors import FormatError, require_count
 
 
-def fields_at(data: bytes, layout: str, offset: int) -> tuple[Any, ...]:
+def fields_at(data: bytes | bytearray, layout: str, offset: int) -> tuple[Any, ...]:
     """The fields that the `struct` layout describes."""
     require_count("bytes", offset + struct.calcsize(layout), len(data))
     return struct.unpack_from(layout, data, offset)
 
 
-def field_at(data: bytes, layout: str, offset: int) -> Any:
+def field_at(data: bytes | bytearray, layout: str, offset: int) -> Any:
     return fields_at(data, layout, offset)[0]
 
 

@@ -22,7 +22,7 @@ DIFFERENCES = {"%": "0"} | {letter: str(i) for i, letter in enumerate("JKLMNOPQR
 DIFFERENCES |= {letter: str(-i) for i, letter in enumerate("jklmnopqr", 1)}
 REPEATS = {letter: str(i) for i, letter in enumerate("STUVWXYZs", 1)}
 
-PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?(?![.\d])|\?", re.ASCII)
+PLAIN = re.compile(r"(?>[-+]?(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?)(?!\.)|\?", re.ASCII)
 # E and e are also digits, so here an exponent needs a decimal point before it and a sign.
 COMPRESSED = re.compile(
     r"[-+]?(?:\d*\.\d*(?:[Ee][-+]\d+)?|\d+)|[@%A-Ra-r]\d*\.?\d*|[S-Zs]\d*|\?", re.ASCII

@@ -114,7 +114,10 @@ class _Level5Walk:
             for _ in range(3):  # three names, and no shape
                 self._element()
             return 1
-        count = prod(self._integers())
+        shape = self._integers()
+        if len(shape) < 2:  # SciPy crashes the interpreter on text without a shape
+            raise FormatError(DAMAGED)
+        count = prod(shape)
         for _ in range(1 + (kind == OBJECT)):  # its name, and that of its class
             self._element()
         if kind in (STRUCT, OBJECT):

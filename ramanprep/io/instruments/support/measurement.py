@@ -7,8 +7,16 @@ from typing import Any
 import numpy as np
 
 from ramanprep._core.types import Array
+from ramanprep.io.budget import Budget
 from ramanprep.io.errors import FormatError
 from ramanprep.io.spectra import LASER_RANGE_NM
+
+ITEMS_PER_PART = 64  # a `Spectra` takes as long to check and to join as that many lines to read
+
+
+def charge_parts(count: int, budget: Budget) -> None:
+    """For spectra that each have an axis of their own."""
+    budget.charge_items(ITEMS_PER_PART * count, "blocks")
 
 
 def plausible_laser(nm: float) -> float | None:
