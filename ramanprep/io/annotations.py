@@ -8,15 +8,13 @@ from unicodedata import normalize
 import numpy as np
 
 from ramanprep._core.types import Array
+from ramanprep.io.column_use import ColumnUse
 from ramanprep.io.errors import listing
+from ramanprep.io.roles import choose_roles, find_heading, find_role, repeats
 from ramanprep.io.spectra import LASER_RANGE_NM, Spectra
+from ramanprep.io.spelling import tidy
 from ramanprep.io.text import plain_words, to_number
 
-ROLE_WORDS = {  # best first
-    "names": ("names?", "(spectrum|file) ?(name|id)?", "sample ?(name|id)?", "id", "column 1"),
-    "labels": ("labels?", "class(es)?( ?(name|label))?", "target", "y", "category|diagnosis"),
-    "groups": ("groups?", "(patient|subject|donor)s? ?(id)?"),
-}
 LASER_WORDS = r"(laser|(raman )?excitation|raman)( ?wavelength)?( nm)?"
 
 
@@ -39,17 +37,6 @@ def unique_heading(heading: str, column: int, taken: dict[str, Any]) -> str:
     """The key under which a column is kept."""
     heading = heading.lstrip("#").strip()
     return heading if heading and heading not in taken else f"{heading or 'column'} {column + 1}"
-
-
-def find_role(role: str, headings: Any) -> str | None:
-    """The heading that best names the role."""
-    words = {heading: plain_words(heading) for heading in headings}
-    matches = (key for word in ROLE_WORDS[role] for key in words if re.fullmatch(word, words[key]))
-    return next(matches, None)
-
-
-def has_role(heading: str) -> bool:
-    return any(find_role(role, [heading]) for role in ROLE_WORDS)
 
 
 def find_laser(settings: dict[str, Any]) -> float | None:
@@ -86,19 +73,27 @@ def assign_roles(spectra: Spectra) -> Spectra:
     roles: dict[str, Any] = {}
     if spectra.positions is None:
         roles["positions"] = _take_positions(columns)
-    free = dict(columns)
-    for role in ROLE_WORDS:
-        key = find_role(role, free)
-        if key is None or getattr(spectra, role) is not None:
-            continue
-        repeats = len(np.unique(free[key])) < len(spectra)
-        if key != "column 1" or (free[key].dtype.kind == "U" and not repeats):
-            roles[role] = free.pop(key)
-    texts = [values for values in free.values() if values.dtype.kind == "U"]
-    if len(texts) == 1:
-        role = "labels" if len(np.unique(texts[0])) < len(spectra) else "names"
-        if getattr(spectra, role) is None:
-            roles.setdefault(role, texts[0])
+    keys = {"names": find_role("names", columns) if spectra.names is None else None}
+    if keys["names"] == "column 1":
+        first = columns["column 1"]
+        if first.dtype.kind != "U" or len(np.unique(first)) < len(spectra):
+            keys["names"] = None
+    free = {key: values for key, values in columns.items() if key != keys["names"]}
+    keys["labels"], keys["groups"] = choose_roles(free, text_only=True)
+    if keys["labels"] is None and spectra.labels is None:
+        # "Animal" is the class if no other column is; "Patient" never is.
+        repeated = [key for key in free if free[key].dtype.kind == "U" and repeats(free[key])]
+        if len(repeated) == 1 and not find_role("groups", repeated):
+            keys["labels"] = repeated[0]
+            keys["groups"] = None if keys["groups"] == repeated[0] else keys["groups"]
+    texts = [key for key in free if free[key].dtype.kind == "U" and key not in keys.values()]
+    if len(texts) == 1 and len(np.unique(free[texts[0]])) == len(spectra):
+        keys["names"] = keys["names"] or texts[0]
+    used = {role: key for role, key in keys.items() if key and getattr(spectra, role) is None}
+    for role, key in used.items():
+        roles[role] = columns[key] if role == "names" else tidy(columns[key], role, key)
+    if used.keys() - {"names"}:
+        roles["column_use"] = ColumnUse(used.get("labels"), used.get("groups"))
     return replace(spectra, annotations=columns, **roles)
 
 
@@ -148,19 +143,18 @@ def assign_roles_across(parts: list[Spectra]) -> list[Spectra]:
             for role in ("names", "labels", "groups", "positions")
             if (values := getattr(whole, role)) is not None
         }
-        described.append(replace(part, **roles))
+        described.append(replace(part, column_use=whole.column_use, **roles))
     return described
 
 
-def choose_column(spectra: Spectra, option: str, heading: str) -> Array:
-    """The annotation that the user asked for, in any letter case."""
+def choose_column(spectra: Spectra, option: str, heading: str) -> tuple[str, Array]:
+    """The heading and the values of the annotation that the user asked for, in any letter case."""
     roles = {"name": spectra.names, "label": spectra.labels, "group": spectra.groups}
     if spectra.positions is not None:
         roles |= dict(zip("xyz", spectra.positions.T, strict=False))
     columns = {key: values for key, values in roles.items() if values is not None}
     columns |= spectra.annotations
-    for key in (heading, *(key for key in columns if plain_words(key) == plain_words(heading))):
-        if key in columns:
-            return columns[key]
+    if key := find_heading(heading, spectra.annotations) or find_heading(heading, columns):
+        return key, columns[key]
     available = listing(columns, 20) or "there are none"
     raise ValueError(f"{option}={heading!r} is not among the columns: {available}.")

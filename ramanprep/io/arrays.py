@@ -14,6 +14,7 @@ from ramanprep.io.axes import (
     is_ordered,
     is_spectral,
     named_unit,
+    plausible_unit,
 )
 from ramanprep.io.errors import FormatError, listing
 from ramanprep.io.format import Options
@@ -95,6 +96,8 @@ def from_arrays(arrays: dict[str, Any], options: Options, kind: str) -> Spectra:
     axis = np.arange(X.shape[1]) if axis is None else axis
     stated = str(arrays.pop("unit", ""))
     unit = stated if stated in UNITS else named_unit(stated, key or "") or assumed_unit(axis)
+    if key and stated not in UNITS and options.unit is None and np.isfinite(axis).all():
+        unit = plausible_unit(unit, axis, f"{stated} {key}")
     positions = arrays.pop("positions", None)
     notes = {
         name: values

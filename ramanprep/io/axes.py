@@ -1,6 +1,7 @@
 """Recognising a spectral axis, by its values or by its heading."""
 
 import re
+import warnings
 from functools import lru_cache
 
 import numpy as np
@@ -21,9 +22,16 @@ AXIS_WORDS = (
         "nm",
     ),
     (r"\b(m?ev|thz|ghz|2 ?theta|axis arbitrary)\b", "arbitrary"),
-    (r"^(wave|(x |spectral )?axis|raman|freq|frequency)$", None),
-    (r"\b(pixels?|px|channels?)\b", "pixel"),
+    (r"^(wave|(x ?|spectral )?axis|raman|freq|frequency)$", None),
+    (r"\b(pixels?|px|channels?)\b|^(pix|pxl|chan|kanal|pixel(no|nr|num\w*|index))$", "pixel"),
 )
+OTHER_UNITS = (
+    r"[μum]m|micro(n|met\w+)s?|a|angstroms?|[mμun]?s|sec(ond)?s?|min(ute)?s?|h|hours?|time|[km]?hz|"
+    r"deg(ree)?s?|kelvin|m?v|volts?|ppm|m z"
+)
+# Raman spectra span less than this, and a silicon detector is blind beyond that wavelength.
+WIDEST_SHIFT, SILICON_LIMIT_NM = 6000, 1200
+SHORTEST_NM = 150
 INTENSITY_WORDS = (
     r"(raman )?(intens\w*|counts?|ccd cts|cts|signal|values?|y)"
     r"( a u| au| arb\w*( units?)?| counts)?"
@@ -47,9 +55,41 @@ def named_unit(*headings: str) -> str | None:
     """The unit that the headings state. A symbol outranks a word, as in "Wavelength (cm-1)"."""
     words = " | ".join(plain_words(heading) for heading in headings)
     symbols = ((r"cm ?1\b|\b1 cm\b", "cm-1"), (r"\bnm\b", "nm"), AXIS_WORDS[3])
+    if re.search(r"wave ?length (in )?([μu]m|micro\w+|a|angstroms?)( \||$)", words):
+        return "arbitrary"
     return next(
         (unit for word, unit in (*symbols, *AXIS_WORDS) if unit and re.search(word, words)), None
     )
+
+
+def stated_unit(setting: str) -> str | None:
+    """The unit in a setting such as XUNITS; "arbitrary" for one like seconds or µm."""
+    other = re.fullmatch(rf"(.* )?({OTHER_UNITS})", plain_words(setting))
+    return named_unit(setting) or ("arbitrary" if other else None)
+
+
+def plausible_unit(unit: str, axis: Array, heading: str) -> str:
+    """The unit that the heading names, or with a warning another if the values contradict it."""
+    low, high, taken = axis.min(), axis.max(), unit
+    if unit == "pixel" and (low < 0 or np.any(axis % 0.5)):  # binned pixels are centred on halves
+        doubt, taken = "pixels", "cm-1"
+    elif unit == "nm" and low < SHORTEST_NM:
+        doubt, taken = "wavelengths in nm", assumed_unit(axis)
+    elif unit == "nm" and high > SILICON_LIMIT_NM and 1e7 / low - 1e7 / high > WIDEST_SHIFT:
+        doubt = "the wavelengths of a Raman spectrum"
+        taken = "nm" if re.search(r"\bnm\b|nanomet", plain_words(heading)) else "cm-1"
+    elif unit == "cm-1" and len(axis) >= FEW_CHANNELS and low > WIDEST_SHIFT:
+        doubt = "Raman shifts"
+    elif unit == "cm-1" and len(axis) >= FEW_CHANNELS and not heading and max(high, -low) < 100:
+        doubt = "Raman shifts, and may be the distances in a picture"
+    else:
+        return unit
+    warnings.warn(
+        f"The axis runs from {low:g} to {high:g}, which can hardly be {doubt}. It was taken as "
+        f"{taken}; pass unit= to say what it is.",
+        stacklevel=2,
+    )
+    return taken
 
 
 def is_counter(values: Array) -> bool:

@@ -27,6 +27,7 @@ class Options:
     sheet: str | int | None = None
     variable: str | None = None
     max_unpacked_bytes: int | None = None
+    unit: str | None = None  # set by `read` afterwards; a reader need only not doubt it
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,19 @@ class Source:
         """The head as text, whatever the file is. This never fails."""
         return decode_start(self.head, self.options.encoding)
 
+    def _split_within_budget(self) -> list[str]:
+        text = decode(self.path.read_bytes(), self.options.encoding)
+        self.budget.charge_items(max(text.count("\n"), text.count("\r")), "lines")
+        gaps = text.count(" ") - text.count("  ")
+        self.budget.charge_values(sum(map(text.count, "\t;,|")) + gaps, "cells")
+        lines = split_lines(text)
+        # The widest line is split cell by cell, and a cell takes two characters at the least.
+        self.budget.charge_items(max(map(len, lines)) // 2, "cells in a line")
+        return lines
+
     def read_lines(self) -> list[str]:
         """The whole file as lines, of which those that `skip_rows` names are empty."""
-        lines = split_lines(decode(self.path.read_bytes(), self.options.encoding))
+        lines = self._split_within_budget()
         skipped = min(self.options.skip_rows, len(lines))
         lines[:skipped] = [""] * skipped
         return lines

@@ -12,11 +12,10 @@ import numpy as np
 
 from ramanprep._core.files import PathLike
 from ramanprep._core.validation import check_choice
-from ramanprep.io.annotations import choose_column
 from ramanprep.io.catalogue import read_file
 from ramanprep.io.datasets.combine import combine
 from ramanprep.io.datasets.folders import label_by_folder, list_folder, read_files
-from ramanprep.io.datasets.sample_sheets import apply_label_table
+from ramanprep.io.datasets.labelling import label_spectra
 from ramanprep.io.errors import listing, naming
 from ramanprep.io.format import Options
 from ramanprep.io.spectra import UNITS, Spectra
@@ -100,7 +99,9 @@ def read(
     path : path or list of paths
         A folder is read at every depth. Its subfolders give the labels, and theirs the groups.
     labels : path, optional
-        A table with a row for each file or named spectrum; by default the folder's labels.csv.
+        A sample sheet, with a row for each file, named spectrum or sample; by default the folder's
+        labels.csv or labels.xlsx. A sample's name must be a subfolder, a part of the names of its
+        files, or a value in a column of the data. ``column_use`` of the result tells what was used.
     label_column, group_column : str, optional
         The columns, of the data or of the label table, that hold the labels and the groups.
         ``group_column="file"`` keeps the spectra of each file together.
@@ -121,10 +122,12 @@ def read(
     sheet : str or int, optional
         The sheet of a workbook, by name or counted from 0.
     variable : str, optional
-        The array of an npz or MATLAB file, or the block of an OPUS file.
+        The array of an npz or MATLAB file, or the block of an OPUS file. In a table with raw,
+        dark and processed columns, the heading of the one to read, a word of it, or "all".
     max_unpacked_bytes : int, optional
         The most that a compressed file may unpack to: by default 100 times its size, but at least
-        128 MiB and at most 4 GiB.
+        128 MiB and at most 4 GiB. A file may also hold one number for every 8 of these bytes and
+        one line, row or block for every 128; a higher limit raises those too.
 
     Returns
     -------
@@ -159,6 +162,7 @@ def read(
         sheet,
         variable,
         max_unpacked_bytes,
+        unit,
     )
     _check(options, unit)
     resample = _check_resample(resample)
@@ -188,11 +192,4 @@ def read(
             parts, [str(part.names[0]) for part in parts if part.names is not None], resample
         )
         spectra = label_by_folder(spectra)
-    if table is not None:
-        with naming(table):
-            spectra = apply_label_table(spectra, table, options, choose=label_column is None)
-    if label_column is not None:
-        spectra.labels = choose_column(spectra, "label_column", label_column)
-    if group_column is not None:
-        spectra.groups = choose_column(spectra, "group_column", group_column)
-    return spectra
+    return label_spectra(spectra, table, options, label_column, group_column)

@@ -28,6 +28,9 @@ GROUPED = {
     )
     for decimal, other in (".,", ",.")
 }
+HEADER_CHARACTERS = 1 << 16
+NUMBER_LINES = re.compile(r"(?<![\r\n])(?:[\r\n]++[ \t]*+[-+]?\d[-+\d.,;|eE \t]*+(?=[\r\n])){2}")
+STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 # What a spreadsheet would run as a formula, and the apostrophe that guards against it.
 NEEDS_GUARD = re.compile(r"\s*[-=+@]|['\t\r]")
 
@@ -72,9 +75,28 @@ def decode_start(head: bytes, encoding: str | None) -> str:
     return head.decode(encoding or _guess_encoding(head), errors="replace").lstrip("\ufeff")
 
 
+def _without_padding(text: str) -> str:
+    """The text without the NULs that pad a field of its header. Among numbers they are damage."""
+    rows = NUMBER_LINES.search(text, 0, HEADER_CHARACTERS) if "\0" in text else None
+    if rows is None or text[0] == "\0":
+        return text
+    header = re.sub(r"(?<!\0)\0++(?![\d.,])|(?<![\d.,\0])\0++", "", text[: rows.start()])
+    return header + text[rows.start() :]
+
+
 def is_text(text: str) -> bool:
     """Whether decoded bytes begin without the control characters of a binary file."""
-    return len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:2000].rstrip("\0"))) <= 20
+    start = _without_padding(text[:HEADER_CHARACTERS])[:2000].rstrip("\0")
+    return len(re.findall(r"[\x00-\x08\x0e-\x19]", start)) <= 20
+
+
+def _decode_mixed(data: bytes) -> str | None:
+    """UTF-8 in which a few bytes are of Windows-1252, as after pasting; None if most are."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = len(text) - len(text.encode("utf-8", errors="ignore").decode())
+    if len(text) - len(text.encode("ascii", errors="ignore")) < 2 * strays:
+        return None
+    return text.translate(STRAY_BYTES)
 
 
 def decode(data: bytes, encoding: str | None) -> str:
@@ -87,8 +109,10 @@ def decode(data: bytes, encoding: str | None) -> str:
             raise FormatError(
                 f"the text is not valid {chosen} ({error}). It is truncated, or needs encoding=."
             ) from error
-        text = data.decode("cp1252", errors="replace")
-        if b"\0" not in data and re.search(rb"[\x80-\xff]{4}", data):  # unlike a Western word
+        mixed = _decode_mixed(data)
+        text = mixed or data.decode("cp1252", errors="replace")
+        # Four such bytes in a row are unlike a Western word.
+        if not mixed and b"\0" not in data and re.search(rb"[\x80-\xff]{4}", data):
             warnings.warn(
                 "A file is not in UTF-8 and was read as Windows-1252. If its names or labels look "
                 "garbled, pass encoding=, such as 'cp1251', 'gbk', 'cp932' or 'cp949'.",
@@ -96,7 +120,7 @@ def decode(data: bytes, encoding: str | None) -> str:
             )
     if not is_text(text):
         raise NoNumbersError("this is not a text file.")
-    return text.lstrip("\ufeff").rstrip("\0\x1a")
+    return _without_padding(text).lstrip("\ufeff").rstrip("\0\x1a")
 
 
 def split_lines(text: str) -> list[str]:
@@ -106,24 +130,26 @@ def split_lines(text: str) -> list[str]:
     The last item is empty if the text ends with a line end.
     """
     lines: list[str] = []
-    pending, owed, done = "", 0, 0
+    pending: list[str] = []
+    owed = done = 0
 
     def add(stretch: str) -> None:
         nonlocal pending, owed
         if "\r" in stretch:
             stretch = stretch.replace("\r\n", "\n").replace("\r", "\n")
         first, *rest = stretch.split("\n")
-        pending += first
+        pending.append(first)
         if rest:
-            lines.extend([pending, *[""] * owed, *rest[:-1]])
-            pending, owed = rest[-1], 0
+            lines.extend(["".join(pending), *[""] * owed, *rest[:-1]])
+            pending, owed = [rest[-1]], 0
 
     for cell in QUOTED_CELL.finditer(text) if '"' in text else ():
         if breaks := len(NEWLINE.findall(cell[0])):
             add(text[done : cell.start()])
-            pending, owed, done = pending + cell[0], owed + breaks, cell.end()
+            pending.append(cell[0])
+            owed, done = owed + breaks, cell.end()
     add(text[done:])
-    return [*lines, pending]
+    return [*lines, "".join(pending)]
 
 
 def split_cells(line: str, delimiter: str, limit: int = -1) -> list[str]:

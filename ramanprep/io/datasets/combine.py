@@ -73,5 +73,6 @@ def combine(parts: list[Spectra], origins: list[str], request: Any) -> Spectra:
             if all(part.metadata.get(key) == value for part in parts)
         },
         sources=tuple(dict.fromkeys(source for part in parts for source in part.sources)),
+        column_use=next((part.column_use for part in parts if part.column_use), None),
         **join_descriptions(parts),
     )

@@ -13,6 +13,7 @@ import numpy as np
 from ramanprep._core.progress import track
 from ramanprep.io.annotations import typed
 from ramanprep.io.catalogue import read_file
+from ramanprep.io.column_use import SUBFOLDERS, ColumnUse
 from ramanprep.io.errors import NoNumbersError, listing, naming
 from ramanprep.io.format import Options
 from ramanprep.io.spectra import Spectra
@@ -21,9 +22,14 @@ from ramanprep.io.tables.witec_split import split_export
 HIDDEN = re.compile(r"\..*|~\$.*|__MACOSX")
 NOT_SPECTRA = re.compile(
     r"thumbs\.db|(readme|licen[cs]e)(\..*)?|.*\.(png|jpe?g|tiff?|bmp|gif|svg|pdf|docx?|pptx?|md|"
-    r"rst|html?|json|toml|ya?ml|xml|ini|log|py|ipynb|r|m|lnk|bak|tmp)",
+    r"rst|html?|json|toml|ya?ml|ini|log|py|ipynb|r|m|lnk|bak|tmp)",
     re.IGNORECASE,
 )
+# Files that instruments leave beside their spectra, and that need no mention if they hold none.
+COMPANIONS = re.compile(r".*(\.xml|information[^/]*\.txt)", re.IGNORECASE)
+# Native files that people keep beside their exports; a project holds many, under other names.
+PROJECTS = {".wip", ".wid"}
+ORIGINALS = {".l6s", ".l6m", ".spa", ".jws", ".tvf", ".xml", ".h5", ".hdf5", ".nxs", *PROJECTS}
 
 
 def natural_order(path: Path) -> list[Any]:
@@ -83,36 +89,52 @@ def _named(parts: list[Spectra], file: str) -> list[Spectra]:
     return named
 
 
-def read_files(files: list[Path], inputs: list[Path], options: Options) -> list[Spectra]:
-    """The parts of all files. Those in a folder that hold no numbers at all are passed over."""
-    parts, skipped, given = [], [], set(inputs)
-    files = _once_per_export(files)
-    names = _relative_names(files, inputs)
-    for file, name in track(zip(files, names, strict=True), len(files), "Reading"):
-        try:
-            parts += _named(read_file(file, options), name.as_posix())
-        except NoNumbersError:
-            if file in given:
-                raise
-            skipped.append(name.as_posix())
-    if not parts:
-        raise ValueError(f"{listing(inputs)}: no file holds spectra (tried {listing(skipped)}).")
-    if skipped:
-        warnings.warn(
-            f"Passed over {listing(skipped)}: no spectra in a known format.", stacklevel=3
-        )
+def _warn_of_twins(names: list[Path]) -> None:
     stems = Counter(
-        name.with_suffix("").as_posix()
-        for name in names
-        if name.as_posix() not in skipped and not name.suffix[1:].isdigit()
+        name.with_suffix("").as_posix() for name in names if not name.suffix[1:].isdigit()
     )
     if twins := [stem for stem, count in stems.items() if count > 1]:
         warnings.warn(
             f"{listing(twins)} came in more than one format, so may be in the data twice. "
             "Choose one with pattern=.",
-            stacklevel=3,
+            stacklevel=4,
         )
-    return parts
+
+
+def read_files(files: list[Path], inputs: list[Path], options: Options) -> list[Spectra]:
+    """The parts of all files. Those in a folder that hold no numbers at all are passed over."""
+    files, given = _once_per_export(files), set(inputs)
+    names = _relative_names(files, inputs)
+    found: dict[int, list[Spectra]] = {}
+    skipped, doubled, exported = [], [], set()
+    exports_first = sorted(range(len(files)), key=lambda i: files[i].suffix.lower() in ORIGINALS)
+    for i in track(exports_first, len(files), "Reading"):
+        file, name, ending = files[i], names[i].as_posix(), files[i].suffix.lower()
+        export = file.parent if ending in PROJECTS else file.with_suffix("")
+        if ending in ORIGINALS and export in exported and file not in given:
+            doubled.append(name)
+            continue
+        try:
+            found[i] = _named(read_file(file, options), name)
+        except NoNumbersError:
+            if file in given:
+                raise
+            skipped.append(name)
+        else:
+            exported |= set() if ending in ORIGINALS else {file.parent, file.with_suffix("")}
+    if not found:
+        raise ValueError(
+            f"{listing(inputs)}: no file holds spectra (tried {listing(skipped)}). Read one of "
+            "them alone to learn why."
+        )
+    for passed, reason in (
+        (skipped, "no spectra in a known format. If one is a sample sheet, pass it as labels="),
+        (doubled, "exports lie beside them. To read these files instead, pass pattern="),
+    ):
+        if passed := [name for name in passed if not COMPANIONS.fullmatch(name)]:
+            warnings.warn(f"Passed over {listing(passed)}: {reason}.", stacklevel=3)
+    _warn_of_twins([names[i] for i in sorted(found)])
+    return [part for i in sorted(found) for part in found[i]]
 
 
 def label_by_folder(spectra: Spectra) -> Spectra:
@@ -134,4 +156,7 @@ def label_by_folder(spectra: Spectra) -> Spectra:
                 "them. Move these files, or leave them out with pattern=.",
                 stacklevel=3,
             )
+    if found:
+        origins: dict[str, Any] = dict.fromkeys(found, SUBFOLDERS)
+        found["column_use"] = replace(spectra.column_use or ColumnUse(), **origins)
     return replace(spectra, **found)

@@ -1,112 +1,191 @@
-"""Label tables: a row for each file or spectrum, with its class, group and so on."""
+"""Sample sheets: a row for each file, spectrum or sample, with its class, group and so on."""
 
-from collections import defaultdict
-from dataclasses import replace
-from pathlib import Path, PurePosixPath
-from unicodedata import normalize
-
-import numpy as np
+import re
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import find_role, typed, unique_heading
+from ramanprep.io.annotations import typed, unique_heading
 from ramanprep.io.catalogue import open_source
+from ramanprep.io.datasets.matching import (
+    Identity,
+    as_words,
+    identify,
+    match_files,
+    match_samples,
+    normal,
+)
 from ramanprep.io.errors import FormatError, listing
 from ramanprep.io.format import Options
+from ramanprep.io.roles import find_role, has_role, names_individual
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables import workbook
-from ramanprep.io.text import split_cells, to_number
+from ramanprep.io.text import NumberCell, is_number, split_cells, to_number
 
-Rows = list[tuple[int, list[str]]]
-
-
-def _normal(name: str) -> str:
-    return normalize("NFC", name).strip().replace("\\", "/").removeprefix("./").casefold()
+MAX_PADDING = 50  # times the cells that there are
 
 
-def _aliases(name: str, file: str) -> list[str]:
-    """What a table may call a spectrum, the most exact first."""
-    path = PurePosixPath(_normal(file))
-    bare = path.with_suffix("") if path.name else path
-    return [alias for alias in (_normal(name), str(path), str(bare), path.name, bare.name) if alias]
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
 
 
-def _lines(path: Path, options: Options) -> list[str]:
-    """The lines of a text file, or of the first sheet of a workbook."""
+class Sheet(NamedTuple):
+    """A sample sheet, with a value for each spectrum in each of its columns."""
+
+    name: str
+    columns: dict[str, Array]
+    lines: list[int]  # on which each spectrum is described
+    sample_column: str | None  # the one that names the samples, if there is a row for each
+
+    def place(self, spectrum: int) -> str:
+        return f"{self.name}, line {self.lines[spectrum]}"
+
+
+def _tabs(path: Path, options: Options) -> dict[str, list[str]]:
+    """The lines of a text file, or of each tab of a workbook, by a name for messages."""
     own = Options(encoding=options.encoding, max_unpacked_bytes=options.max_unpacked_bytes)
     with open_source(path, own) as source:
-        if workbook.recognise(source):
-            return next(iter(workbook.read_sheets(source).values()))
-        return source.read_lines()
+        if not workbook.recognise(source):
+            return {path.name: source.read_lines()}
+        tabs = workbook.read_sheets(source)
+    return {path.name + f" [{title}]" * (len(tabs) > 1): lines for title, lines in tabs.items()}
 
 
-def _split(lines: list[str]) -> Rows:
-    """The rows, split by the delimiter that gives most of them the same several cells."""
-    best: Rows = []
-    for delimiter in "\t;,|":
-        rows = [(i, split_cells(line, delimiter)) for i, line in enumerate(lines, 1)]
-        rows = [(i, cells) for i, cells in rows if sum(map(bool, cells)) > 1]
+def _split(lines: list[str]) -> list[Row]:
+    """The rows, split by the delimiter that gives most of them several cells."""
+    best: list[Row] = []
+    for delimiter in "\t;,| ":
+        if delimiter == " " and best:
+            break
+        rows = [Row(i, split_cells(line, delimiter)) for i, line in enumerate(lines, 1)]
+        rows = [row for row in rows if sum(map(bool, row.cells)) > 1]
         best = rows if len(rows) > len(best) else best
-    if not best:
-        raise FormatError("a label table needs a column of file names and a column of labels.")
-    width = max(len(cells) for _, cells in best)
-    return [(i, cells + [""] * (width - len(cells))) for i, cells in best]
+    width = max((len(row.cells) for row in best), default=0)
+    if width * len(best) > MAX_PADDING * sum(len(row.cells) for row in best):
+        line = max(best, key=lambda row: len(row.cells)).line
+        raise FormatError(f"{width} cells, far more than in the other rows. Mend the line.", line)
+    return [Row(line, cells + [""] * (width - len(cells))) for line, cells in best]
 
 
-def _match(rows: Rows, key: int, aliases: list[list[str]], files: list[str]) -> list[list[str]]:
-    """The row of each spectrum."""
-    by_name: dict[str, list[str]] = {}
-    for line, cells in rows:
-        if by_name.setdefault(_normal(cells[key]), cells) != cells:
-            raise FormatError(f"{cells[key]!r} is listed twice, differently. Keep one row.", line)
-    used = [next((alias for alias in names if alias in by_name), None) for names in aliases]
-    lacking = dict.fromkeys(file for file, alias in zip(files, used, strict=True) if alias is None)
-    if lacking:
-        raise FormatError(
-            f"there is no label for {listing(lacking)}. Add them, or leave them out with pattern=."
-        )
-    meant = defaultdict(set)
-    for alias, file in zip(used, files, strict=True):
-        meant[alias].add(file)
-    for alias, candidates in meant.items():
-        if len(candidates) > 1:
+def _headings(above: list[Row], key: int, first: Row) -> list[str]:
+    """Of the rows above the first match, which may be titles or other samples, the headings."""
+    rows = [row.cells for row in above]
+    titled = [row for row in rows if find_role("names", [row[key]]) or names_individual(row[key])]
+    full = [row for row in rows if sum(map(bool, row)) >= sum(map(bool, first.cells))]
+    roles = [row for row in full if any(map(has_role, row))]
+    likeliest = [row for row in titled if row in full] or titled or roles or full or rows
+    return likeliest[0] if likeliest else [""] * len(first.cells)
+
+
+def _index(rows: list[Row], key: int, spell: Callable[[str], str]) -> dict[str, Row]:
+    index: dict[str, Row] = {}
+    for row in rows:
+        name = spell(row.cells[key])
+        if name and index.setdefault(name, row).cells != row.cells:
             raise FormatError(
-                f"{alias!r} could be any of {listing(sorted(candidates))}. Give its whole path."
+                f"{row.cells[key]!r} is listed twice, differently. Keep one row.", row.line
             )
-    return [by_name[str(alias)] for alias in used]
+    return index
 
 
-def apply_label_table(spectra: Spectra, path: Path, options: Options, choose: bool) -> Spectra:
-    """Add the columns of the table; if `choose`, one of them must turn out to be the label."""
-    rows = _split(_lines(path, options))
-    names = [""] * len(spectra) if spectra.names is None else spectra.names.tolist()
-    files = spectra.annotations["file"].tolist() if "file" in spectra.annotations else names
-    aliases = [_aliases(name, str(file)) for name, file in zip(names, files, strict=True)]
-    known = {alias for names in aliases for alias in names}
-    hits = np.array([[_normal(cell) in known for cell in cells] for _, cells in rows])
-    if not hits.any():
-        raise FormatError(f"no column names the files or spectra, such as {listing(files, 2)}.")
-    key = int(hits.sum(axis=0).argmax())
-    above = [cells for _, cells in rows[: hits[:, key].argmax()]]
-    titled = [cells for cells in above if find_role("names", [cells[key]])]
-    headings = (titled or above or [[""] * hits.shape[1]])[0]
-    matched = _match(rows, key, aliases, files)
-    columns: dict[str, Array] = {}
-    for column, heading in enumerate(headings):
-        cells = [row[column] for row in matched]
-        if column != key and any(cells):
-            decimal = "," if any(to_number(cell, ".") is None for cell in cells) else "."
-            columns[unique_heading(heading, column, columns)] = typed(cells, decimal)
-    group, label = find_role("groups", columns), find_role("labels", columns)
-    rest = [heading for heading in columns if heading != group]
-    label = label or (rest[0] if len(rest) == 1 else None)
-    if label is None and choose and spectra.labels is None:
-        raise FormatError(
-            f"which column is the label? Pass label_column= one of {listing(columns, 20)}."
+def _file_column(rows: list[Row], identities: list[Identity]) -> tuple[int, int]:
+    """How many files or spectra the best column names, and which column that is."""
+    known = {alias for one in identities for alias in one.aliases()}
+    columns = zip(*(row.cells for row in rows), strict=True)
+    hits = [len(known.intersection(map(normal, cells))) for cells in columns]
+    return (max(hits), hits.index(max(hits))) if hits else (0, 0)
+
+
+def _by_sample(
+    rows: list[Row], identities: list[Identity], only: int | None
+) -> tuple[int, list[Row]]:
+    """The column that names the samples, and the row of each spectrum."""
+    headed = [
+        column
+        for row in rows[:10]
+        for column, cell in enumerate(row.cells)
+        if names_individual(cell) or find_role("names", [cell])
+    ]
+    first = next(column for column, cell in enumerate(rows[-1].cells) if cell)
+    faults = []
+    for key in dict.fromkeys([*headed, first] if only is None else [only]):
+        known = {as_words(row.cells[key]) for row in rows}
+        if any(one.find_samples(known) for one in identities):
+            try:
+                index = _index(rows, key, as_words)
+                return key, [index[name] for name in match_samples(identities, index)]
+            except FormatError as fault:
+                faults.append(fault)
+    examples = listing(dict.fromkeys(one.file for one in identities), 2)
+    raise (
+        faults[0]
+        if faults
+        else FormatError(
+            f"no column names the files, the spectra or their samples, such as {examples}."
         )
-    return replace(
-        spectra,
-        labels=columns[label] if label else spectra.labels,
-        groups=columns[group] if group else spectra.groups,
-        annotations=spectra.annotations | columns,
-        sources=(*spectra.sources, path.resolve()),
     )
+
+
+def _match(rows: list[Row], identities: list[Identity]) -> tuple[int, list[Row], bool]:
+    """The column of the names, the row of each spectrum, and whether the rows are of samples."""
+    if not rows:
+        raise FormatError("a sample sheet needs a column of file names and a column of labels.")
+    hits, key = _file_column(rows, identities)
+    if not hits:
+        return *_by_sample(rows, identities, None), True
+    try:
+        index = _index(rows, key, normal)
+        return key, [index[name] for name in match_files(identities, index)], False
+    except FormatError:
+        # "m1.txt" and "m1_b.txt" are both of the sample m1, if the heading says that it is one.
+        if not any(names_individual(row.cells[key]) for row in rows[:10]):
+            raise
+    return *_by_sample(rows, identities, key), True
+
+
+def _typed_column(matched: list[Row], column: int, heading: str, options: Options) -> Array:
+    cells = [row.cells[column] for row in matched]
+    texts = [cell for cell in cells if is_number(cell) and not isinstance(cell, NumberCell)]
+    decimal = "," if any(to_number(cell, ".") is None for cell in texts) else "."
+    doubtful = [cell for cell in texts if re.fullmatch(r"-?\d{1,3},\d{3}", cell)]
+    if doubtful and decimal == "." and not any("." in cell for cell in texts):
+        decimal = options.decimal or decimal
+        if options.decimal is None:
+            warnings.warn(
+                f"In the column {heading!r}, {doubtful[0]!r} (line "
+                f"{matched[cells.index(doubtful[0])].line}) was read as thousands. If the comma "
+                "marks decimals, pass decimal=','.",
+                stacklevel=2,
+            )
+    return typed(cells, decimal)
+
+
+def _read_tab(name: str, rows: list[Row], identities: list[Identity], options: Options) -> Sheet:
+    key, matched, by_sample = _match(rows, identities)
+    first = min(matched)
+    columns: dict[str, Array] = {}
+    sample_column = None
+    for column, heading in enumerate(_headings(rows[: rows.index(first)], key, first)):
+        if (column != key or by_sample) and any(row.cells[column] for row in matched):
+            heading = unique_heading(heading, column, columns)
+            columns[heading] = _typed_column(matched, column, heading, options)
+            sample_column = heading if column == key else sample_column
+    return Sheet(name, columns, [row.line for row in matched], sample_column)
+
+
+def read_sheet(path: Path, spectra: Spectra, options: Options) -> Sheet:
+    """The sheet, or of a workbook the first tab that describes all the spectra."""
+    identities = identify(spectra)
+    tabs = {name: _split(lines) for name, lines in _tabs(path, options).items()}
+    faults = []
+    for name in sorted(tabs, key=lambda name: -_file_column(tabs[name], identities)[0]):
+        try:
+            return _read_tab(name, tabs[name], identities, options)
+        except FormatError as fault:
+            if _file_column(tabs[name], identities)[0] > len(identities) / 2:
+                raise  # the right tab, whose fault another must not hide
+            faults.append((len(tabs[name]), fault))
+    raise max(faults, key=lambda item: item[0])[1]

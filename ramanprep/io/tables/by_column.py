@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import has_role, typed
+from ramanprep.io.annotations import typed
 from ramanprep.io.axes import (
     FEW_CHANNELS,
     assumed_unit,
@@ -18,7 +18,14 @@ from ramanprep.io.axes import (
     names_intensity,
 )
 from ramanprep.io.errors import FormatError
+from ramanprep.io.roles import has_role
 from ramanprep.io.spectra import Spectra
+from ramanprep.io.tables.frames import (
+    describe_frames,
+    find_frames,
+    frame_keys,
+    refuse_unequal_frames,
+)
 from ramanprep.io.tables.long import axis_values, column_headings, named_axis
 from ramanprep.io.tables.table import Table
 from ramanprep.io.text import is_number, unguard
@@ -109,18 +116,35 @@ def _refuse_lost_start(table: Table, column: int, axis: Array) -> None:
         )
 
 
+def _split_frames(tracks: Spectra, table: Table, frames: list[Array]) -> Spectra:
+    """Cut each column into its frames: all tracks of the first frame, then of the second."""
+    width, every = len(frames[0]), np.tile(np.arange(len(tracks)), len(frames))
+    return Spectra(
+        np.concatenate([tracks.X[:, frame] for frame in frames]),
+        tracks.axis[:width],
+        "pixel" if is_counter(tracks.axis[:width]) else tracks.unit,
+        names=None if tracks.names is None else tracks.names[every],
+        annotations={key: values[every] for key, values in tracks.annotations.items()}
+        | describe_frames(table, frames, len(tracks)),
+    )
+
+
 def read_columns(table: Table, axis: int) -> list[Spectra]:
     """A spectrum in each column; a part for each axis column."""
     headings = column_headings(table)
     axes = _own_axes(table, headings, axis)
     index = table.filled[0] if is_counter(table.values[:, table.filled[0]]) else None
+    frames = find_frames(table, axis) if len(axes) == 1 else [np.arange(len(table.rows))]
+    refuse_unequal_frames(table, axis, frames)
+    keys = frame_keys(table, frames)
     parts = []
     for start, stop in zip([0, *axes[1:]], [*axes[1:], table.width], strict=True):
         column = max(start, axis)
         columns = [
             c
             for c in range(start, stop)
-            if c not in (column, index) and (c in table.filled or (headings[c] and c > column))
+            if c not in (column, index, *keys)
+            and (c in table.filled or (headings[c] and c > column))
             if axis_rank(headings[c]) is None or not is_ordered(table.values[:, c])
             if not _is_remark(table, c) and (c > column or not is_ordered(table.values[:, c]))
         ]
@@ -139,5 +163,6 @@ def read_columns(table: Table, axis: int) -> list[Spectra]:
         loose = [line for line in table.above[-1:] if not re.search(r"[:=]|\d\d", line)]
         unit = named_unit(*(stated or ([] if table.headings else loose))) or assumed_unit(values)
         described = _describe_columns(table, headings, column, columns)
-        parts.append(Spectra(X[:, : len(values)], values, unit, **described))
+        part = Spectra(X[:, : len(values)], values, unit, **described)
+        parts.append(part if len(frames) == 1 else _split_frames(part, table, frames))
     return parts

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import has_role, typed, unique_heading
+from ramanprep.io.annotations import typed, unique_heading
 from ramanprep.io.axes import (
     FEW_CHANNELS,
     assumed_unit,
@@ -20,6 +20,7 @@ from ramanprep.io.axes import (
     named_unit,
 )
 from ramanprep.io.errors import FormatError
+from ramanprep.io.roles import has_role
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.long import column_headings
 from ramanprep.io.tables.table import Table

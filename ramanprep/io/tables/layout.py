@@ -1,9 +1,11 @@
 """Deciding how the spectra lie in a table."""
 
 import re
+import warnings
 
 import numpy as np
 
+from ramanprep._core.types import Array
 from ramanprep.io.axes import (
     FEW_CHANNELS,
     axis_rank,
@@ -17,12 +19,16 @@ from ramanprep.io.format import Options
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.by_column import find_axis_column, read_columns
 from ramanprep.io.tables.by_row import AxisRow, find_axis_row, read_rows
+from ramanprep.io.tables.frames import find_frames, has_several_tracks
 from ramanprep.io.tables.long import column_headings, looks_long, read_long
+from ramanprep.io.tables.signals import names_signal
 from ramanprep.io.tables.table import Table
 from ramanprep.io.text import is_number, plain_words, to_number
 
 MIN_LONE_COLUMN = 100  # a shorter list of numbers is unlikely to be a spectrum
 CHANNEL_WORDS = r"[xvf]|ch|var|col|column|band|feature|intensity"
+COUNTER_WORDS = r"(data )?(points?|index|idx|bin|no|nr|n|i|number|element|column|x ?\w*)( \w+)?"
+MAX_HEADER_NUMBERS = 20
 NOT_AN_AXIS = (
     r"(.* )?(id|index|time|date|year|day|age|sample|name|label|class|conc\w*|temp\w*)( .*)?"
 )
@@ -36,6 +42,11 @@ def _column_is_axis(table: Table, column: int) -> bool:
         return True
     words = plain_words(heading)
     named = any(heading == row[column] and not any(map(is_number, row)) for row in table.headings)
+    values = values[find_frames(table, column)[0]]
+    if len(values) >= FEW_CHANNELS and is_counter(values) and re.fullmatch(COUNTER_WORDS, words):
+        others = [column_headings(table)[other] for other in table.filled if other != column]
+        if all(map(names_signal, others)):
+            return True
     if re.fullmatch(NOT_AN_AXIS, words) and (named or len(table.filled) > 2):
         return False
     return is_ordered(values) and not (named and is_counter(values) and words not in ("", "x"))
@@ -105,15 +116,45 @@ def _refuse_mixed_decimals(table: Table) -> None:
 
 
 def _refuse_stray_start(table: Table, column: int) -> None:
-    """A first value far from the rest of the axis is a line of the header, such as "1024,1"."""
-    steps = np.diff(table.values[:10, column])
-    usual = np.median(steps[1:9]) if len(steps) >= 8 and np.isfinite(steps).all() else 0
-    if usual and (steps[0] / usual < 0 or steps[0] / usual > 20):
-        line = table.line_numbers[0]
+    """First values far from the rest of the axis are lines of the header, such as "1024,1"."""
+    steps = np.diff(table.values[:14, column])
+    usual = np.median(steps[1:]) if len(steps) >= 8 and np.isfinite(steps).all() else 0
+    if not usual:
+        return
+    ratios = steps / usual
+    is_even = (np.abs(ratios[4:] - 1) < 0.25).all()
+    early = ratios[: 4 if is_even else 1]
+    for last in np.flatnonzero((early < 0) | (early > (4 if is_even else 20)))[-1:]:
+        line = table.line_numbers[last]
         raise FormatError(
             "this line does not continue the axis below it. If it is a heading, pass "
             f"skip_rows={line}; if it is data, layout='columns'.",
             line,
+        )
+
+
+def _refuse_header_numbers(table: Table, values: Array) -> None:
+    """A lone column may start with settings, such as its length and the ends of its axis."""
+    start, below = values[:MAX_HEADER_NUMBERS], values[MAX_HEADER_NUMBERS:][:MAX_HEADER_NUMBERS]
+    if not (np.isfinite(start).all() and np.isfinite(below).all()):
+        return
+    # A spectrum moves from channel to channel about as much at its start as further on.
+    jumps = np.abs(np.diff(start)) > 10 * np.abs(np.diff(below)).max()
+    for row in np.flatnonzero(
+        jumps[:3].any() & np.isin(len(values) - start[:3], range(1, MAX_HEADER_NUMBERS + 1))
+    ):
+        line = table.line_numbers[len(values) - int(start[row]) - 1]
+        raise FormatError(
+            f"{start[row]:g} is the number of values below line {line}, so the first numbers are a "
+            f"header. Pass skip_rows={line}, or has_axis=False if they are intensities.",
+            table.line_numbers[row],
+        )
+    if jumps[:3].any():
+        line = table.line_numbers[np.flatnonzero(jumps)[-1]]
+        warnings.warn(
+            f"The numbers up to line {line} are far from those below, but were read as "
+            f"intensities. If they are a header, pass skip_rows={line}.",
+            stacklevel=2,
         )
 
 
@@ -152,13 +193,17 @@ def read_layout(table: Table, options: Options) -> list[Spectra]:
     if len(table.filled) == 1:
         values = table.values[:, table.filled[0]]
         if len(values) >= MIN_LONE_COLUMN and not is_ordered(values):
+            _refuse_header_numbers(table, values)
             return [_without_axis(table, None)]
     else:
         row = find_axis_row(table)
         row = row if row and _row_is_axis(row, table) else None
-        if (row is None or len(row.axis) < FEW_CHANNELS) and looks_long(table):
-            return read_long(table)
         body, column = find_axis_column(table)
+        if row is None or len(row.axis) < FEW_CHANNELS:
+            if has_several_tracks(body, column) and _column_is_axis(body, column):
+                return read_columns(body, column)
+            if looks_long(table):
+                return read_long(table)
         by_column = _column_is_axis(body, column)
         by_row = row is not None and (_prefer_rows(row, body, column) if by_column else True)
         if by_row:
@@ -171,12 +216,19 @@ def read_layout(table: Table, options: Options) -> list[Spectra]:
             )
         if by_column:
             _refuse_stray_start(body, column)
-            for index in restarts(body.values[:, column])[:1]:
-                raise FormatError(
-                    "the axis starts again. Keep one table to a file, or set layout=.",
-                    body.line_numbers[index],
-                )
+            if len(find_frames(body, column)) == 1:
+                for index in restarts(body.values[:, column])[:1]:
+                    raise FormatError(
+                        "the axis starts again. Keep one table to a file.", body.line_numbers[index]
+                    )
             return read_columns(body, column)
+        if len(body.rows) >= FEW_CHANNELS and is_counter(body.values[:, column]):
+            raise FormatError(
+                f"found no spectra with an axis: column {column + 1} only counts the rows. If it "
+                "counts pixels, pass layout='columns'; if the rows are spectra, delete it and pass "
+                "has_axis=False.",
+                body.line_numbers[0],
+            )
     _refuse_mixed_decimals(table)
     raise FormatError(
         "found no spectra with an axis: no first row or column that rises or falls like one, "

@@ -34,6 +34,7 @@ def recognise(source: Source) -> bool:
 def read(source: Source) -> list[Spectra]:
     with decoding("npy"), source.path.open("rb") as file:
         array = load_array(file, source.path.stat().st_size, "the array")
+    source.budget.charge_values(array.size)
     return [from_arrays({"data": array}, source.options, "npy")]
 
 

@@ -39,6 +39,7 @@ def read(source: Source) -> list[Spectra]:
                 arrays[name] = load_array(file, member.file_size, repr(name))
         if "ramanprep" in arrays:
             return [_read_native(arrays)]
+    source.budget.charge_values(max(array.size for array in arrays.values()))
     return [from_arrays(arrays, source.options, "npz")]
 
 

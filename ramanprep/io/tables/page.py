@@ -7,6 +7,7 @@ from functools import cached_property
 from ramanprep.io.annotations import assign_roles_across, find_laser
 from ramanprep.io.format import Options
 from ramanprep.io.spectra import Spectra
+from ramanprep.io.tables.signals import choose_signals
 from ramanprep.io.tables.table import Table, read_table
 
 HEADER_LINES = 200
@@ -40,4 +41,10 @@ class Page:
         """Give the parts the settings around the table, and the roles that its columns name."""
         settings = {key: value for key, value in self.table.settings.items() if value}
         laser, metadata = find_laser(settings), {**settings, "format": kind}
-        return assign_roles_across([replace(p, laser_nm=laser, metadata=metadata) for p in parts])
+        parts = [replace(part, laser_nm=laser, metadata=metadata | part.metadata) for part in parts]
+        # Names are chosen among before the roles, as headings, or else after, as a column.
+        if parts[0].names is not None:
+            return assign_roles_across(choose_signals(parts, self.options.variable))
+        parts = assign_roles_across(parts)
+        labelled = parts[0].labels is not None
+        return parts if labelled else choose_signals(parts, self.options.variable)

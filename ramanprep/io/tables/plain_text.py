@@ -3,6 +3,7 @@
 from ramanprep.io.format import Format, Source
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.dialects import read_page
+from ramanprep.io.tables.other_text import refuse_markup, refuse_settings
 from ramanprep.io.tables.page import Page
 from ramanprep.io.text import is_text
 
@@ -12,7 +13,10 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Spectra]:
-    return read_page(Page(source.read_lines(), source.options))
+    lines = source.read_lines()
+    refuse_markup(source.opening, lines)
+    refuse_settings(lines)
+    return read_page(Page(lines, source.options))
 
 
 FORMAT = Format("Text table", recognise, read, "csv, tsv, txt", "See [Tables](#tables).")

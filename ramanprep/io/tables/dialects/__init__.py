@@ -2,8 +2,10 @@
 
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.dialects import (
+    agilent,
     andor,
     bwtek,
+    jasco,
     labspec,
     ocean,
     ramanprep_csv,
@@ -14,14 +16,16 @@ from ramanprep.io.tables.dialects import (
     witec,
     witec_truematch,
 )
-from ramanprep.io.tables.layout import read_layout
 from ramanprep.io.tables.page import Page
+from ramanprep.io.tables.units import read_with_units
 
 # The first that recognises a page reads it. Those that hold no single table come first.
 DIALECTS = (
     ramanprep_csv.FORMAT,
     witec_truematch.FORMAT,
     wasatch_rows.FORMAT,
+    agilent.FORMAT,
+    jasco.FORMAT,
     bwtek.FORMAT,
     wasatch.FORMAT,
     ocean.FORMAT,
@@ -38,4 +42,4 @@ def read_page(page: Page) -> list[Spectra]:
     for dialect in DIALECTS:
         if dialect.recognise(page):
             return dialect.read(page)
-    return page.describe(read_layout(page.table, page.options), "table")
+    return page.describe(read_with_units(page.table, page.options), "table")

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ramanprep.io.axes import named_unit
+from ramanprep.io.axes import axis_rank, named_unit
 from ramanprep.io.errors import require_count
 from ramanprep.io.format import Format, Options
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.layout import read_layout
 from ramanprep.io.tables.long import column_headings, named_axis
 from ramanprep.io.tables.page import Page
+from ramanprep.io.tables.signals import select_columns
 from ramanprep.io.tables.table import Table
 from ramanprep.io.text import plain_words
 
@@ -24,11 +25,14 @@ def _read_table(table: Table, options: Options) -> list[Spectra]:
         return read_layout(table, options)
     if table.setting("all data save") == "1":
         require_count("pixels", table.count("pixel num"), len(table.rows))
+    signals = [column for column in table.filled if axis_rank(headings[column]) is None]
+    columns, noted = select_columns(headings, columns, signals, options.variable)
     values = table.numbers([axis, *columns])
     values = values[~np.isnan(values[:, 0])]
+    X, positions = values[:, 1:].T, values[:, 0]
     if words[axis] == "wavenumber":  # absolute, not a shift
-        return [Spectra(values[:, 1:].T, 1e7 / values[:, 0], "nm")]
-    return [Spectra(values[:, 1:].T, values[:, 0], named_unit(headings[axis]) or "cm-1")]
+        return [Spectra(X, 1e7 / positions, "nm", metadata=noted)]
+    return [Spectra(X, positions, named_unit(headings[axis]) or "cm-1", metadata=noted)]
 
 
 def recognise(page: Page) -> bool:

@@ -7,12 +7,15 @@ from ramanprep.io.axes import axis_rank, named_unit
 from ramanprep.io.errors import FormatError, require_count
 from ramanprep.io.format import Format, Options
 from ramanprep.io.spectra import Spectra
+from ramanprep.io.tables.frames import find_frames
 from ramanprep.io.tables.long import axis_values, named_axis
 from ramanprep.io.tables.page import Page
+from ramanprep.io.tables.signals import select_columns
 from ramanprep.io.tables.table import Table
 from ramanprep.io.text import plain_words
 
 COMPONENTS = ("raw", "dark", "reference")
+HEADINGS = "|".join(["pixel", "wavelength", "wavenumber", "processed", *COMPONENTS])
 
 
 def _check_length(table: Table, axis: Array) -> None:
@@ -46,18 +49,23 @@ def _read_table(table: Table, options: Options) -> list[Spectra]:
     columns = columns or [i for i, word in enumerate(words) if word == "raw"]
     if not columns:
         raise FormatError("no column is headed Processed or Raw.", table.line_numbers[0])
+    signals = [column for column in table.filled if axis_rank(words[column]) is None]
+    columns, noted = select_columns(headings, columns, signals, options.variable)
     values = axis_values(table, axis)
     _check_length(table, values)
     rows = (table.syntax.cells(line) for line in table.above)
     labels = next(([cell for cell in row[1:] if cell] for row in rows if row[:1] == ["Label"]), [])
     names = np.array(labels) if len(labels) == len(columns) else None
-    return [
-        Spectra(table.numbers(columns).T, values, named_unit(words[axis]) or "cm-1", names=names)
-    ]
+    unit = named_unit(words[axis]) or "cm-1"
+    return [Spectra(table.numbers(columns).T, values, unit, names=names, metadata=noted)]
 
 
 def recognise(page: Page) -> bool:
-    return page.mentions(r"^\W*(enlighten version|ccd c0)|^\W*(pixel|wave\w+)\W.*\bprocessed\b")
+    return page.mentions(r"^\W*(enlighten version|ccd c0)") or (
+        page.mentions(rf"^\W*(pixel|wave\w+)(\W+({HEADINGS}))+\W*$")
+        and page.mentions(r"^\W*(pixel|wave\w+)\W.*\bprocessed\b")
+        and len(find_frames(page.table, page.table.filled[0])) == 1
+    )
 
 
 def read(page: Page) -> list[Spectra]:

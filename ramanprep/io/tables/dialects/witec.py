@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ramanprep.io.axes import named_unit
+from ramanprep.io.axes import stated_unit
 from ramanprep.io.errors import require_count
 from ramanprep.io.format import Format, Options
 from ramanprep.io.spectra import Spectra
@@ -30,7 +30,7 @@ def apply_header(spectra: Spectra, table: Table) -> Spectra:
     size = [(table.setting(f"scan {side}") or "").replace(",", ".") for side in ("width", "height")]
     if positions is not None and all(map(is_number, size)) and min(map(float, size)) > 0:
         positions = positions * np.array(size, float) / (width, height)
-    unit = named_unit(table.setting("x ?axis unit") or "") or spectra.unit
+    unit = stated_unit(table.setting("x ?axis unit") or "") or spectra.unit
     return replace(spectra, unit=unit, positions=positions)
 
 

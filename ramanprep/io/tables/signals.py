@@ -1,0 +1,163 @@
+"""Telling the spectrum from the raw, dark and reference signals that are saved beside it."""
+
+import re
+import warnings
+from dataclasses import replace
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ramanprep.io.errors import FormatError, listing
+from ramanprep.io.spectra import Spectra
+from ramanprep.io.text import plain_words
+
+EVERY_COLUMN = "all"
+
+
+class Stage(IntEnum):
+    """What a column holds, the best to read first."""
+
+    PROCESSED = 0
+    REWORKED = 1  # processed further, in ways that are better left to the pipeline
+    RAW = 2
+    PLAIN = 3
+    DARK = 4
+    AUXILIARY = 5
+
+
+CORRECTED = r"(pre ?)?processed|proc|corrected|corr|sub(s?tracted|tr)?|minus|removed|net|korrigiert"
+BASELINE = r"(pull )?base ?line"
+REWORKED = r"smooth(ed)?|normali[sz]ed|norm|filtered|despiked|baselined"
+STAGE_WORDS = {
+    Stage.PROCESSED: CORRECTED,
+    Stage.REWORKED: REWORKED,
+    Stage.RAW: r"raw|unprocessed|uncorrected|original|roh(daten)?",
+    Stage.DARK: r"dark|dunkel|background|backgr|bg|bkg|bkgd|bgd|hintergrund",
+    Stage.AUXILIARY: rf"ref(erence|erenz)?|white ref\w*|{BASELINE}|noise|std|sd|st ?dev|err(or)?|"
+    r"(transmitt|absorb|reflect|irradi)ance|transmission|tr|fit(ted)?|residuals?",
+}
+FILLERS = (
+    r"data|raman|intens\w*|counts?|ccd|cts|signal|spectrum|spectra|values?|y|a u|au|arb\w*|units?|"
+    r"sample|scope|measure\w*|frame|scan|acc(um\w*)?|acq\w*|mean|average|current|for|and|with"
+)
+KNOWN_WORDS = re.compile(rf"\b({'|'.join([*STAGE_WORDS.values(), FILLERS])})\b")
+
+
+class Signal(NamedTuple):
+    stage: Stage
+    subject: str  # the rest of the heading, which tells one measurement from another
+
+    @property
+    def is_named(self) -> bool:
+        return any(map(str.isalpha, self.subject))
+
+
+def _words(heading: str) -> str:
+    """The words of a heading, also of "darkdata" and "Raw1"."""
+    words = re.sub(r"\b(raw|dark)(?=data|sub|corr|spec)", r"\1 ", plain_words(heading))
+    return re.sub(r"(?<=[a-z])(?=\d)", " ", words)
+
+
+def classify(heading: str) -> Signal:
+    words = _words(heading)
+    found = (stage for stage, known in STAGE_WORDS.items() if re.search(rf"\b({known})\b", words))
+    stage = next(found, Stage.PLAIN)
+    if stage == Stage.PROCESSED and re.search(rf"\b({BASELINE}|{REWORKED})\b", words):
+        stage = Stage.REWORKED
+    return Signal(stage, " ".join(KNOWN_WORDS.sub("", words).split()))
+
+
+def names_signal(heading: str) -> bool:
+    """Whether the heading is one that an instrument gives to its counts."""
+    return any(map(str.isalpha, heading)) and not classify(heading).is_named
+
+
+def asked_for(headings: list[str], variable: str | None) -> list[int]:
+    """The columns that the option `variable` names: in full, or else by some of their words."""
+    if variable is None:
+        return []
+    if variable == EVERY_COLUMN:
+        return list(range(len(headings)))
+    asked, words = _words(variable), [_words(heading) for heading in headings]
+    return [i for i, own in enumerate(words) if own == asked] or [
+        i for i, own in enumerate(words) if f" {asked} " in f" {own} "
+    ]
+
+
+def select_columns(
+    headings: list[str], usual: list[int], candidates: list[int], variable: str | None
+) -> tuple[list[int], dict[str, list[str]]]:
+    """The `usual` columns unless others are asked for, and a note of the choice."""
+    names = [headings[column] for column in candidates]
+    columns = [candidates[i] for i in asked_for(names, variable)] or usual
+    read = list(dict.fromkeys(headings[column] for column in columns))
+    others = [name for name in dict.fromkeys(names) if name not in read]
+    if variable is not None and others and not asked_for(names, variable):
+        raise FormatError(f"variable={variable!r} is not among {listing(read + others, 20)}.")
+    return columns, {"columns read": read, "other columns": others} if others else {}
+
+
+def _best_columns(signals: list[Signal]) -> list[int] | None:
+    """The spectra among an instrument's signals; None if the headings may well name samples."""
+    stages = {signal.stage for signal in signals if not signal.is_named}
+    best = min(stages, default=Stage.AUXILIARY)
+    if best > Stage.PLAIN or len(stages) < 2:
+        return None
+    if any(signal.is_named for signal in signals) and (best == Stage.PLAIN or len(stages) < 3):
+        return None
+    if stages == {Stage.PLAIN, Stage.AUXILIARY} and len(signals) > 2:
+        return None  # samples and their reference
+    # A numbered measurement that lacks the best stage is read at the best that it has.
+    usable = [(i, s) for i, s in enumerate(signals) if s.stage <= Stage.PLAIN and not s.is_named]
+    ranked = sorted(usable, key=lambda item: item[1].stage, reverse=True)
+    best_of = {signal.subject: signal.stage for _, signal in ranked}
+    if len(best_of) == len({signal.stage for _, signal in usable}) == len(usable):
+        return [i for i, signal in usable if signal.stage == best]
+    return [i for i, signal in usable if signal.stage == best_of[signal.subject]]
+
+
+def _point_out(names: list[str], signals: list[Signal]) -> None:
+    """Warn of what looks like an instrument's signals among named samples."""
+    processed = {signal.subject for signal in signals if signal.stage <= Stage.REWORKED}
+    doubtful = [
+        name
+        for name, signal in zip(names, signals, strict=True)
+        if (signal.stage == Stage.DARK and not signal.is_named)
+        or (signal.stage in (Stage.RAW, Stage.DARK) and signal.subject in processed)
+    ]
+    if doubtful:
+        warnings.warn(
+            f"{listing(dict.fromkeys(doubtful))} may be raw or dark signals, but were read as "
+            "spectra like the others. To read only some, pass variable= a word of their headings.",
+            stacklevel=2,
+        )
+
+
+def choose_signals(parts: list[Spectra], variable: str | None) -> list[Spectra]:
+    """Keep the spectra whose names say that they are the result, or that `variable` asks for."""
+    if any(part.names is None for part in parts):
+        return parts
+    names = [name for part in parts for name in np.asarray(part.names).tolist()]
+    signals = [classify(name) for name in names]
+    best = _best_columns(signals)
+    if best is None and not asked_for(names, variable):
+        _point_out(names, signals)
+        return parts
+    kept, noted = select_columns(names, best or [], list(range(len(names))), variable)
+    if not noted:
+        return parts
+    if variable is None and not {Stage.PROCESSED, Stage.DARK} <= {s.stage for s in signals}:
+        read, others = noted.values()
+        warnings.warn(
+            f"Read {listing(read)}, and not {listing(others)}. For another column pass variable= "
+            f"its heading, or for every one variable={EVERY_COLUMN!r}.",
+            stacklevel=2,
+        )
+    keep = np.isin(np.arange(len(names)), kept)
+    masks = np.split(keep, np.cumsum([len(part) for part in parts[:-1]], dtype=int))
+    return [
+        replace(part[mask], metadata=part.metadata | noted)
+        for part, mask in zip(parts, masks, strict=True)
+        if mask.any()
+    ]

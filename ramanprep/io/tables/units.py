@@ -1,0 +1,25 @@
+"""The unit of a plain table: from its heading, or else its header, if the values allow it."""
+
+from dataclasses import replace
+
+from ramanprep.io.axes import plausible_unit, stated_unit
+from ramanprep.io.format import Options
+from ramanprep.io.spectra import Spectra
+from ramanprep.io.tables.layout import read_layout
+from ramanprep.io.tables.long import column_headings, named_axis
+from ramanprep.io.tables.table import Table
+
+UNIT_SETTING = r"(x ?(axis ?)?|(spectral|horizontal) (axis )?|axis )(units?|label|title)|units? x"
+
+
+def read_with_units(table: Table, options: Options) -> list[Spectra]:
+    parts = read_layout(table, options)
+    if options.unit is not None:
+        return parts
+    headings = column_headings(table)
+    column = named_axis(table, headings)
+    heading = "" if column is None else " ".join(row[column] for row in table.headings[-2:])
+    setting = table.setting(UNIT_SETTING) or ""
+    if stated_unit(setting) and (column is None or not stated_unit(headings[column])):
+        parts, heading = [replace(part, unit=stated_unit(setting) or "") for part in parts], setting
+    return [replace(part, unit=plausible_unit(part.unit, part.axis, heading)) for part in parts]
