@@ -25,6 +25,7 @@ AXIS_WORDS = (
     (r"^(wave|(x ?|spectral )?axis|raman|freq|frequency)$", None),
     (r"\b(pixels?|px|channels?)\b|^(pix|pxl|chan|kanal|pixel(no|nr|num\w*|index))$", "pixel"),
 )
+UNIT_SETTING = r"(x ?(axis ?)?|(spectral|horizontal) (axis )?|axis )(units?|label|title)|units? x"
 OTHER_UNITS = (
     r"[μum]m|micro(n|met\w+)s?|a|angstroms?|[mμun]?s|sec(ond)?s?|min(ute)?s?|h|hours?|time|[km]?hz|"
     r"deg(ree)?s?|kelvin|m?v|volts?|ppm|m z"

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ramanprep._core.files import PathLike
+from ramanprep._core.labels import labels_of_axis
 from ramanprep._core.types import Array
 from ramanprep._core.units import nm_to_raman_shift
 from ramanprep._core.validation import check_choice
@@ -193,7 +194,7 @@ class Spectra:
 
     def to_frame(self) -> pd.DataFrame:
         """The intensities with the axis as float column labels, which the transformers read."""
-        return pd.DataFrame(self.X, index=self.names, columns=self.axis, copy=True)
+        return pd.DataFrame(self.X, index=self.names, columns=labels_of_axis(self.axis), copy=True)
 
     def with_intensities(self, X: Any) -> "Spectra":
         """The same spectra after processing. A DataFrame brings its axis, which may be cropped."""

@@ -44,9 +44,8 @@ def _roles_in_sheet(
     if label is None and label_column is None and not has_labels:
         rest = [key for key in columns if key != sample]
         if len(rest) != 1 or (names_individual(rest[0]) and find_role("groups", rest)):
-            raise FormatError(
-                f"which column is the label? Pass label_column= one of {listing(sheet.columns, 20)}."
-            )
+            headings = listing(sheet.columns, 20)
+            raise FormatError(f"which column is the label? Pass label_column= one of {headings}.")
         label, group = rest[0], None if group == rest[0] else group
     if group is None and sample and spectra.groups is None and not find_role("labels", [sample]):
         group = sample

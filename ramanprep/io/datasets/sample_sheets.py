@@ -170,7 +170,7 @@ def _read_tab(name: str, rows: list[Row], identities: list[Identity], options: O
     sample_column = None
     for column, heading in enumerate(_headings(rows[: rows.index(first)], key, first)):
         if (column != key or by_sample) and any(row.cells[column] for row in matched):
-            heading = unique_heading(heading, column, columns)
+            heading = unique_heading(heading, column, columns | {"file": None})
             columns[heading] = _typed_column(matched, column, heading, options)
             sample_column = heading if column == key else sample_column
     return Sheet(name, columns, [row.line for row in matched], sample_column)

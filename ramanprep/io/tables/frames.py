@@ -28,7 +28,7 @@ def refuse_unequal_frames(table: Table, column: int, frames: list[Array]) -> Non
         if not np.array_equal(axis[frame], axis[frames[0]]):
             raise FormatError(
                 f"the axis starts again, but its {len(frame)} values are not the {len(frames[0])} "
-                "above. If the file is truncated, copy it again; otherwise keep one table to a file.",
+                "above. If the file is truncated, copy it again. Keep one table to a file.",
                 table.line_numbers[frame[0]],
             )
 

@@ -1,5 +1,7 @@
 """Tables in long form: a row for each channel of each spectrum."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from ramanprep._core.types import Array
 from ramanprep.io.annotations import typed, unique_heading
 from ramanprep.io.axes import (
     FEW_CHANNELS,
+    UNIT_SETTING,
     assumed_unit,
     axis_rank,
     is_counter,
@@ -19,13 +22,17 @@ from ramanprep.io.axes import (
 from ramanprep.io.errors import FormatError
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.table import Table
+from ramanprep.io.text import plain_words
 
 MAX_COLUMNS = 50
 
 
 def column_headings(table: Table) -> list[str]:
     """The row of headings that names an axis, or else the last, or else empty ones."""
-    rows = table.headings[-3:]
+    # Above two columns, "XUNITS, NANOMETERS" lines up like headings.
+    rows = [
+        row for row in table.headings[-3:] if not re.fullmatch(UNIT_SETTING, plain_words(row[0]))
+    ]
     named = [row for row in rows if any(axis_rank(cell) is not None for cell in row)]
     return named[0] if named else rows[-1] if rows else [""] * table.width
 

@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
-from ramanprep.io.axes import plausible_unit, stated_unit
+from ramanprep.io.axes import UNIT_SETTING, plausible_unit, stated_unit
 from ramanprep.io.format import Options
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.layout import read_layout
 from ramanprep.io.tables.long import column_headings, named_axis
 from ramanprep.io.tables.table import Table
-
-UNIT_SETTING = r"(x ?(axis ?)?|(spectral|horizontal) (axis )?|axis )(units?|label|title)|units? x"
 
 
 def read_with_units(table: Table, options: Options) -> list[Spectra]:

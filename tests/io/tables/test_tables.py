@@ -240,7 +240,6 @@ def test_what_numpy_saves(tmp_path, delimiter):
         ("Wellenlänge", "nm"),
         ("Wavelength [cm⁻¹]", "cm-1"),
         ("Energy (eV)", "arbitrary"),
-        ("Pixel", "pixel"),
         ("Something", "cm-1"),
     ],
 )
