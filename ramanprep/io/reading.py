@@ -113,6 +113,7 @@ def read(
         The unit of the axis, where the file is silent or wrong. It converts nothing.
     layout : {"rows", "columns", "long"}, optional
         Whether a table has a row for each spectrum, a column for each, or a row for each value.
+        "rows" also reads an uncalibrated square SPE or SIF frame, which looks like a picture.
     has_axis : bool, default=True
         False for a table of intensities only, whose channels are then numbered.
     delimiter, decimal, encoding : str, optional
@@ -122,7 +123,8 @@ def read(
     sheet : str or int, optional
         The sheet of a workbook, by name or counted from 0.
     variable : str, optional
-        The array of an npz or MATLAB file, or the block of an OPUS file. In a table with raw,
+        The array of an npz or MATLAB file, the block of an OPUS file, the measurement of a WITec
+        project, or the path of an HDF5 dataset or NXdata group. In a table with raw,
         dark and processed columns, the heading of the one to read, a word of it, or "all".
     max_unpacked_bytes : int, optional
         The most that a compressed file may unpack to: by default 100 times its size, but at least

@@ -31,7 +31,9 @@ class Page:
 
     @cached_property
     def _surroundings(self) -> str:
-        return "\n".join(line[:400] for line in self.table.above + self.table.below).lower()
+        starts = (line[:400] for line in self.table.above + self.table.below)
+        # Over many lines without a word, the dialects' patterns would take quadratic time.
+        return "\n".join(start for start in starts if re.search(r"\w", start)).lower()
 
     def mentions(self, pattern: str) -> bool:
         """Whether a line above or below the table matches, in lower case."""
