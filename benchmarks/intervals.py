@@ -1,4 +1,4 @@
-"""The share of real held-out values within their 90% interval: ``python -m benchmarks.intervals``."""
+"""How many real held-out values lie in their 90% interval: ``python -m benchmarks.intervals``."""
 
 import warnings
 

@@ -50,6 +50,8 @@ def errors(primary, secondary, glucose, standards, test) -> dict[tuple[str, str]
         ("raw", (secondary, primary), model),
         ("EMSC", corrected, model[1]),
     ):
+        # Spectral space transformation fails unless both instruments count in like units.
+        new = new * known.loc[standards].to_numpy().std() / new.loc[standards].to_numpy().std()
         for method, grid in SETTINGS.items():
             for setting in grid:
                 step = rp.InstrumentStandardizer(

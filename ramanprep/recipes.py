@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, MetaEstimatorMixin
 from sklearn.cross_decomposition import PLSRegression
+from sklearn.kernel_approximation import Nystroem
+from sklearn.linear_model import Ridge, RidgeClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 
-from ramanprep import auto, axis, bands, baseline, despike, models, scale, smooth
+from ramanprep import auto, axis, bands, baseline, despike, models, scale, smooth, transfer
 from ramanprep._core.files import PathLike, atomic_write
 from ramanprep._core.pipelines import flatten, is_passthrough
 
@@ -23,12 +25,16 @@ __all__ = ["format_recipe", "parse_recipe", "read_recipe", "write_recipe"]
 _VERSION = 1
 _NONE = "none"  # TOML has no null
 _EXAMPLE = 'Each step is a [[steps]] line followed by one such as name = "AirPLSBaseline".'
+# Beside PLS, these are what the best pipeline of an automatic model may end in.
+_FROM_SCIKIT_LEARN = (PLSRegression, Nystroem, Ridge, RidgeClassifier)
 _STEPS: dict[str, Any] = {
     name: step
-    for family in (axis, despike, baseline, smooth, scale, bands, models, auto)
+    for family in (axis, despike, baseline, smooth, scale, transfer, bands, models, auto)
     for name in family.__all__
-    if isinstance(step := getattr(family, name), type) and issubclass(step, BaseEstimator)
-} | {"PLSRegression": PLSRegression}
+    if isinstance(step := getattr(family, name), type)
+    and issubclass(step, BaseEstimator)
+    and not issubclass(step, MetaEstimatorMixin)
+} | {step.__name__: step for step in _FROM_SCIKIT_LEARN}
 
 
 def _refuse_unknown(what: str, name: str, known: Iterable[str]) -> None:
@@ -156,8 +162,8 @@ def format_recipe(pipeline: Any) -> str:
         name = type(step).__name__
         if _STEPS.get(name) is not type(step):
             raise ValueError(
-                f"A recipe cannot hold {name}, only ramanprep's own steps and PLSRegression. "
-                "Save this pipeline with joblib.dump."
+                f"A recipe cannot hold {name}, only ramanprep's own steps, PLS and ridge. "
+                "Save this pipeline with save_model or joblib.dump."
             )
         lines += ["", "[[steps]]", f'name = "{name}"']
         values = step.get_params(deep=False)

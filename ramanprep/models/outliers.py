@@ -1,5 +1,6 @@
 """Telling when a spectrum is unlike those that a model was trained on."""
 
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from sklearn.base import BaseEstimator, OutlierMixin
 from ramanprep._core.base import check_new_spectra, check_training_spectra
 from ramanprep._core.blocks import as_block, iter_blocks, sample_indices
 from ramanprep._core.folds import inner_folds
+from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.unusable import Kind, faulty_channels
 from ramanprep._core.validation import (
@@ -195,14 +197,12 @@ class OutlierDetector(OutlierMixin, BaseEstimator):
         return centred / np.where(np.ptp(block, axis=1, keepdims=True) > 0, lengths, np.inf)
 
     def _set_limits(self, X: Array, codes: Array, groups: Array) -> None:
-        held_out = np.vstack(
-            [
-                fit_subspace(X[train], codes[train], self.n_components_, robust=False).distances(
-                    X[test]
-                )
-                for train, test in inner_folds(codes, groups, classify=True)
-            ]
-        )
+        folds = inner_folds(codes, groups, classify=True)
+        fit = partial(fit_subspace, n_components=self.n_components_, robust=False)
+        held_out = np.vstack([fit(X[rest], codes[rest]).distances(X[test]) for rest, test in folds])
+        tested = np.concatenate([test for _, test in folds])
+        # Components that follow single groups give small T2 to new rows, and large to their own.
+        held_out[:, 1] = np.maximum(held_out[:, 1], self._subspace.distances(X[tested])[:, 1])
         # A prediction limit for one more group; Q and T2 each get half of the false alarms.
         n_groups = len(pd.unique(groups))
         deviations = stats.t.isf(self.false_alarm_rate / 2, max(n_groups - 1, MIN_FREEDOM))
@@ -234,8 +234,10 @@ class OutlierDetector(OutlierMixin, BaseEstimator):
         if measured.saturated:
             return "saturated"
         row = self._normalized(as_block(spectrum[None]))
-        # Differences double the variance of noise, and all but remove that of bands.
-        if self._normalizes() and row.var() <= np.diff(row[0, ::3]).var():
+        # Differences double the variance of noise, and their median is blind to bands.
+        if self._normalizes() and row.std() <= MAD_TO_SIGMA * np.median(
+            np.abs(np.diff(row[0, ::3]))
+        ):
             return "empty: little but noise"
         scores, residuals = self._subspace.split(row)
         if measured.q > 1:

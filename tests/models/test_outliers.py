@@ -85,6 +85,13 @@ def test_a_rare_class_is_ordinary_if_it_is_labelled():
     assert (OutlierDetector().fit_predict(X, labels, groups)[rare] == 1).all()
 
 
+def test_groups_that_each_differ_in_their_own_way_are_ordinary():
+    rng, groups = np.random.default_rng(0), np.repeat(range(12), 3)
+    X = band(1000) + rng.normal(0, 0.1, (12, len(AXIS)))[groups]
+    X += rng.normal(0, 0.02, X.shape)
+    assert (OutlierDetector().fit_predict(X, groups=groups) == 1).all()
+
+
 def test_q_and_t2_are_those_of_plain_pca():
     rng = np.random.default_rng(7)
     X = rng.normal(size=(80, 3)) * [9, 6, 4] @ rng.normal(size=(3, 20)) + rng.normal(size=(80, 20))

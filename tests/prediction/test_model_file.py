@@ -60,6 +60,7 @@ def test_plain_values_survive(value):
         [rp.AugmentedModel(rp.PLSDA(), n_copies=1)],
         [rp.SpectrumNormalizer(), PLSRegression()],
         [Ridge()],
+        [rp.AutoClassifier()],
     ],
     ids=lambda steps: type(steps[-1]).__name__,
 )
