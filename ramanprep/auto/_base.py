@@ -3,27 +3,29 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
-from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.pipeline import make_pipeline
 from sklearn.utils import Tags
 
 from ramanprep._core.base import check_new_spectra, check_training_spectra
-from ramanprep._core.folds import take
-from ramanprep._core.targets import Targets, encode_targets
+from ramanprep._core.targets import encode_targets
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_choice, check_groups, check_n_jobs, own_groups
 from ramanprep.auto._blend import blend, blend_weights
 from ramanprep.auto._builtin_chains import builtin_chains, channel_spacing
 from ramanprep.auto._chains import apply_step, fit_chains, name_chains, run_chains
 from ramanprep.auto._importance import channel_shares, importance_curve
-from ramanprep.auto._models import fit_ridge, refit_ridge
+from ramanprep.auto._models import fit_ridge
 from ramanprep.auto._search import Candidate, Task, search, search_rows
 from ramanprep.axis import GapFiller
 
+# The final models see more spectra than those of the folds, and the blend averages their noise.
+PENALTY_RELIEF = 0.5
 PREDICTION_ROWS = 2048
 
 
@@ -34,10 +36,6 @@ def _quiet(wanted: bool) -> Iterator[None]:
         if wanted:
             warnings.simplefilter("ignore", UserWarning)
         yield
-
-
-def _rows_per_group(groups: Array | None) -> float:
-    return 1.0 if groups is None else len(groups) / len(pd.unique(groups))
 
 
 class AutoModel(BaseEstimator):
@@ -70,60 +68,49 @@ class AutoModel(BaseEstimator):
         return axis if axis is None or abs(np.sign(np.diff(axis)).sum()) == len(axis) - 1 else None
 
     def _fit(self, X: Array, y: Array, groups: Array | None, classify: bool) -> tuple[Task, Array]:
-        """Search and fit; give the task of the search and the blend's predictions in its folds."""
+        """Search and fit; give the task of the search and the candidates' inner predictions."""
         axis = self._ordered_axis()
         builtin = self.chains is None
         chains = builtin_chains(axis, X.shape[1]) if builtin else name_chains(self.chains)
         self.gap_filler_ = GapFiller(wavenumbers=axis, n_jobs=self.n_jobs).fit(X)
         X = apply_step(self.gap_filler_, X).astype(float, copy=False)
 
+        whole = Task(y, groups, encode_targets(y, classify), classify)
         rows = search_rows(y, groups, classify)
-        targets = encode_targets(y, classify)
-        searched = Targets(targets.columns[rows], encode_targets(y[rows], classify).weights)
-        task = Task(y[rows], take(groups, rows), searched, classify)
+        task = whole.subset(rows)
         with _quiet(builtin):
-            fitted = list(fit_chains(chains, X[rows], task.y, task.groups, axis, self.n_jobs))
-            candidates = search(fitted, task, bool(self.linear_only), self.n_jobs)
-            candidates.sort(key=lambda one: one.errors.mean())
-            residuals = np.array([task.residuals(one.predictions) for one in candidates])
-            weights = blend_weights(residuals, jointly=classify)
-            members = [one for one, own in zip(candidates, weights, strict=True) if own.any()]
-            self.weights_ = weights[weights.any(axis=1)]
-            self._fit_members(members, task)
-            # More replicates of the same samples are no reason to regularise less.
-            growth = _rows_per_group(groups) / _rows_per_group(task.groups)
-            if len(rows) < len(X):
-                self._refit_members(X, targets, growth)
-            self.best_pipeline_ = self._as_pipeline(candidates[0], task, X, y, growth)
-        self.candidates_ = self._table(candidates, weights, task)
-        inner = blend(np.array([one.predictions for one in members]), self.weights_)
+            fitted = fit_chains(chains, X[rows], task.y, task.groups, axis, self.n_jobs)
+            candidates = search(list(fitted), task, bool(self.linear_only), self.n_jobs)
+            inner = np.array([one.predictions for one in candidates])
+            weights = blend_weights(task.residuals(inner), jointly=classify)
+            self.candidates_ = self._table(candidates, weights, task)
+            kept = weights.any(axis=1)
+            kept[0] = True  # for best_pipeline_
+            self.weights_ = weights[kept]
+            # More samples call for a smaller penalty, but more replicates of the same ones do not.
+            relief = PENALTY_RELIEF * task.n_groups / whole.n_groups
+            self._fit_members(list(compress(candidates, kept)), X, whole, relief)
         return task, inner
 
-    def _fit_members(self, members: list[Candidate], task: Task) -> None:
-        n_channels = self.n_features_in_
-        self.chains_, self.models_, shares = [one.chain for one in members], [], []
-        for one in members:
-            output = one.output()
-            self.models_.append(fit_ridge(output, task.targets, one.penalties, one.curved))
-            shares.append(channel_shares(one.chain, self.models_[-1], output, n_channels))
+    def _fit_members(self, members: list[Candidate], X: Array, task: Task, relief: float) -> None:
+        """Fit the models of the blend to all spectra, and find out what they look at."""
+        n_channels = X.shape[1]
+        self.chains_ = [one.chain for one in members]
+        models, shares = {}, np.zeros((len(members), n_channels))
+        for number, output in run_chains(self.chains_, X):
+            one = members[number]
+            model = fit_ridge(output, task.targets, relief * one.penalties, one.curved)
+            models[number] = model
+            shares[number] = channel_shares(one.chain, model, output, n_channels)
+            if number == 0:
+                ending = make_pipeline(*model.as_steps(task.classify))
+                ending.set_output(transform="default").fit(output, task.y)
+                steps = self.gap_filler_, *one.chain.steps, *ending.named_steps.values()
+                self.best_pipeline_ = make_pipeline(*steps)
+        self.models_ = [models[number] for number in range(len(members))]
         spacing = channel_spacing(self._ordered_axis(), n_channels)
         self.importance_ = importance_curve(self.weights_.mean(axis=1) @ shares, spacing)
         self.used_channels_ = np.any([one.used_channels(n_channels) for one in self.chains_], 0)
-
-    def _refit_members(self, X: Array, targets: Targets, growth: float) -> None:
-        for number, output in run_chains(self.chains_, X):
-            self.models_[number] = refit_ridge(self.models_[number], output, targets, growth)
-
-    def _as_pipeline(
-        self, best: Candidate, task: Task, X: Array, y: Array, growth: float
-    ) -> Pipeline:
-        output = best.output()
-        ridge = fit_ridge(output, task.targets, best.penalties, best.curved)
-        if len(output) < len(X):
-            output = next(run_chains([best.chain], X))[1]
-        model = make_pipeline(*ridge.as_steps(task.classify, growth))
-        model.set_output(transform="default").fit(output, y)
-        return make_pipeline(self.gap_filler_, *best.chain.steps, *model.named_steps.values())
 
     def _table(self, candidates: list[Candidate], weights: Array, task: Task) -> pd.DataFrame:
         tested = len(task.tested) > 0
@@ -132,7 +119,7 @@ class AutoModel(BaseEstimator):
                 "chain": one.chain.name,
                 "model": one.model_name,
                 "inner_score": self._inner_score(task, one.predictions) if tested else np.nan,
-                "inner_error": np.sqrt(one.errors.mean()) if tested else np.nan,
+                "inner_error": np.sqrt(one.error) if tested else np.nan,
                 "weight": own.mean(),
             }
             for one, own in zip(candidates, weights, strict=True)

@@ -7,7 +7,7 @@ import numpy as np
 from ramanprep._core.types import Array
 from ramanprep._core.wavenumbers import channel_step
 from ramanprep.axis import Cropper
-from ramanprep.baseline import AirPLSBaseline, EMSCCorrector
+from ramanprep.baseline import AirPLSBaseline, AutoBaseline, EMSCCorrector
 from ramanprep.despike import KPCARDDespiker
 from ramanprep.scale import SpectrumNormalizer, VarianceStabilizer
 from ramanprep.smooth import SavitzkyGolaySmoother
@@ -20,25 +20,25 @@ SHORTEST_RANGE = 400  # an axis that spans less may well be in nm, and is no gui
 FEWEST_CHANNELS = 16  # fewer are a table of features rather than a spectrum
 
 CHAINS = [
-    "smoothing",
     # Absolute intensities are kept, since they may hold the answer.
-    "baseline, smoothing",
-    "flexible baseline, smoothing",
-    "flexible baseline, smoothing, root",
+    "smoothing",
+    "airPLS, smoothing",
+    "flexible airPLS, smoothing, root",
     "derivative",
     "derivative, root",
     # Only the shape of the spectrum counts.
     "SNV",
     "root, SNV",
     "EMSC",
-    "baseline, smoothing, normalisation",
-    "flexible baseline, smoothing, root, SNV",
+    "AutoBaseline, smoothing, normalisation",
+    "AutoBaseline, smoothing, root, SNV",
+    "flexible airPLS, smoothing, root, SNV",
     "narrow derivative, normalisation",
     "narrow derivative, normalisation, log",
     "derivative, root, normalisation",
     "derivative, normalisation, log",
     "wide derivative, normalisation, log",
-    "root, derivative, normalisation",
+    "second derivative, normalisation, log",
 ]
 
 
@@ -47,13 +47,15 @@ def _steps_by_name(spacing: float) -> dict[str, Any]:
         return SavitzkyGolaySmoother(max(1, round(half_window / spacing)), 2, deriv=deriv)
 
     return {
-        "baseline": AirPLSBaseline(),
-        "flexible baseline": AirPLSBaseline(lam=float(f"{(FLEXIBLE_BASELINE / spacing) ** 4:.1e}")),
+        "AutoBaseline": AutoBaseline(),
+        "airPLS": AirPLSBaseline(),
+        "flexible airPLS": AirPLSBaseline(lam=float(f"{(FLEXIBLE_BASELINE / spacing) ** 4:.1e}")),
         "EMSC": EMSCCorrector(),
         "smoothing": savitzky_golay(NARROW, 0),
         "narrow derivative": savitzky_golay(NARROW, 1),
         "derivative": savitzky_golay(MEDIUM, 1),
         "wide derivative": savitzky_golay(WIDE, 1),
+        "second derivative": savitzky_golay(MEDIUM, 2),
         "normalisation": SpectrumNormalizer("vector"),
         "SNV": SpectrumNormalizer("snv"),
         "root": VarianceStabilizer("sqrt"),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from sklearn import config_context
-from sklearn.base import clone
+from sklearn.base import clone, is_classifier
 
 from ramanprep._core.base import SpectrumTransformer
 from ramanprep._core.pipelines import fingerprint, fit_with_groups, flatten, is_passthrough
@@ -50,7 +50,7 @@ def name_chains(chains: Any) -> dict[str, list[Any]]:
         parts = chain if isinstance(chain, list | tuple) else [chain]
         steps = [step for part in parts for _, step in flatten(part) if not is_passthrough(step)]
         for step in steps:
-            if not (hasattr(step, "fit") and hasattr(step, "transform")):
+            if not hasattr(step, "transform") or is_classifier(step):
                 raise ValueError(
                     f"chains may hold only preprocessing steps, but {step!r:.60} is none. "
                     "Leave the model out, and write None for raw spectra."

@@ -3,10 +3,12 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ramanprep._core.blocks import sample_rows
 from ramanprep._core.types import Array
 from ramanprep.auto._chains import Chain
 from ramanprep.auto._models import RidgeModel
 
+MAX_SPECTRA = 300
 SMOOTHING = 5  # cm-1: joins the two flanks of a band, on which a derivative sees it
 
 
@@ -34,6 +36,7 @@ def channel_shares(chain: Chain, model: RidgeModel, output: Array, n_channels: i
     places = _input_channels(chain, n_channels)
     if len(places) != output.shape[1]:  # the chain ends in components of some kind
         return np.zeros(n_channels)
+    output = sample_rows(output, MAX_SPECTRA)
     predictions = model.predict(output)
     slopes = model.slopes(output, predictions - predictions.mean(axis=0))
     shares = np.einsum("ij,ij->j", slopes, output - model.centre)

@@ -7,12 +7,14 @@ import numpy as np
 from sklearn.kernel_approximation import Nystroem
 from sklearn.linear_model import Ridge, RidgeClassifier
 
+from ramanprep._core.blocks import sample_indices
 from ramanprep._core.targets import Targets
 from ramanprep._core.types import Array
 from ramanprep.auto._ridge import ridge_path, total_variance
 
 # The kernel falls to exp(-1/4) at the median distance: it bends gently, and still extrapolates.
 KERNEL_DECAY = 0.25
+MAX_LANDMARKS = 1000  # the training spectra with which a kernel compares a new one
 LEAST_EIGENVALUE = 1e-12  # of the largest; below it lies rounding error
 
 
@@ -30,6 +32,14 @@ def gaussian_kernel(products: Array) -> tuple[Array, float]:
     return np.exp(-gamma * distances), gamma
 
 
+def _features(centred: Array, landmarks: Array | None, gamma: float) -> Array:
+    if landmarks is None:
+        return centred
+    landmarks = landmarks.astype(float)
+    squares = (np.einsum("ij,ij->i", rows, rows) for rows in (centred, landmarks))
+    return np.exp(-gamma * _distances(centred @ landmarks.T, *squares))
+
+
 @dataclass
 class RidgeModel:
     """A linear function of the centred spectrum or, given `landmarks`, of its likeness to them."""
@@ -41,27 +51,25 @@ class RidgeModel:
     landmarks: Array | None = None
     gamma: float = 0.0
 
-    def features(self, X: Array) -> Array:
-        centred = X - self.centre
-        if self.landmarks is None:
-            return centred
-        landmarks = self.landmarks.astype(float)
-        squares = (np.einsum("ij,ij->i", rows, rows) for rows in (centred, landmarks))
-        return np.exp(-self.gamma * _distances(centred @ landmarks.T, *squares))
-
     def predict(self, X: Array) -> Array:
-        return self.features(X) @ self.coef + self.intercept
+        return _features(X - self.centre, self.landmarks, self.gamma) @ self.coef + self.intercept
 
     def slopes(self, X: Array, directions: Array) -> Array:
         """For each row, the gradient of ``prediction @ direction`` with respect to the spectrum."""
         if self.landmarks is None:
             return directions @ self.coef.T
-        pulls = 2 * self.gamma * self.features(X) * (directions @ self.coef.T)
-        return pulls @ self.landmarks - pulls.sum(axis=1, keepdims=True) * (X - self.centre)
+        centred = X - self.centre
+        pulls = (
+            2
+            * self.gamma
+            * _features(centred, self.landmarks, self.gamma)
+            * (directions @ self.coef.T)
+        )
+        return pulls @ self.landmarks - pulls.sum(axis=1, keepdims=True) * centred
 
-    def as_steps(self, classify: bool, growth: float) -> list[Any]:
+    def as_steps(self, classify: bool) -> list[Any]:
         """The same model as unfitted scikit-learn estimators."""
-        alpha = growth * (self.alphas if np.ptp(self.alphas) else float(self.alphas[0]))
+        alpha = self.alphas if np.ptp(self.alphas) else float(self.alphas[0])
         ridge = RidgeClassifier(alpha, class_weight="balanced") if classify else Ridge(alpha)
         if self.landmarks is None:
             return [ridge]
@@ -70,31 +78,34 @@ class RidgeModel:
 
 def fit_ridge(X: Array, targets: Targets, penalties: Array, curved: bool) -> RidgeModel:
     """Fit each column of the targets with its own penalty, a share of the total variance."""
+    rows = sample_indices(len(X), MAX_LANDMARKS)
     centre = X.mean(axis=0)
     # Landmarks make up nearly all of a stored model, so they are rounded to half the size.
-    landmarks = (X - centre).astype(np.float32) if curved else None
-    centred = X - centre if landmarks is None else landmarks.astype(float)
+    landmarks = (X[rows] - centre).astype(np.float32) if curved else None
+    centred = X[rows] - centre if landmarks is None else landmarks.astype(float)
     kernel, gamma = gaussian_kernel(centred @ centred.T) if curved else (centred @ centred.T, 0.0)
-    alphas = penalties * total_variance(kernel, targets.weights)
-    distinct, which = np.unique(alphas, return_inverse=True)
-    duals, intercepts = ridge_path(kernel, *targets, distinct)
-    columns = np.arange(len(alphas))
-    dual, intercept = duals[which, :, columns].T, intercepts[which, 0, columns]
-    coef = dual if curved else centred.T @ dual
+    alphas = penalties * total_variance(kernel, targets.weights[rows]) * len(X) / len(rows)
+    if len(rows) < len(X):
+        features = _features(X - centre, landmarks, gamma)
+        coef, intercept = _fit_many(features, kernel if curved else None, targets, alphas)
+    else:
+        duals, intercepts = ridge_path(kernel, *targets, np.unique(alphas))
+        which, columns = np.unique(alphas, return_inverse=True)[1], np.arange(len(alphas))
+        dual, intercept = duals[which, :, columns].T, intercepts[which, 0, columns]
+        coef = dual if curved else centred.T @ dual
     return RidgeModel(centre, alphas, coef, intercept, landmarks, gamma)
 
 
-def refit_ridge(model: RidgeModel, X: Array, targets: Targets, growth: float) -> RidgeModel:
-    """Fit to more spectra in linear time, keeping the landmarks (the Nystroem method)."""
-    features, basis = model.features(X), None
-    if model.landmarks is not None:
-        values, vectors = np.linalg.eigh(model.features(model.landmarks + model.centre))
+def _fit_many(
+    features: Array, landmark_kernel: Array | None, targets: Targets, alphas: Array
+) -> tuple[Array, Array]:
+    """Fit in time linear in the spectra; with a kernel, this is the Nystroem method."""
+    basis = None
+    if landmark_kernel is not None:
+        values, vectors = np.linalg.eigh(landmark_kernel)
         real = values > LEAST_EIGENVALUE * values[-1]
         basis = vectors[:, real] / np.sqrt(values[real])
         features = features @ basis
-    ridge = Ridge(model.alphas * growth, copy_X=False).fit(features, *targets)
+    ridge = Ridge(alphas, copy_X=False).fit(features, *targets)
     coef = np.atleast_2d(ridge.coef_).T
-    coef = coef if basis is None else basis @ coef
-    return RidgeModel(
-        model.centre, ridge.alpha, coef, ridge.intercept_, model.landmarks, model.gamma
-    )
+    return coef if basis is None else basis @ coef, ridge.intercept_

@@ -10,25 +10,34 @@ import pandas as pd
 from sklearn.utils.parallel import Parallel, delayed
 
 from ramanprep._core.folds import inner_folds, take
-from ramanprep._core.targets import Targets
+from ramanprep._core.targets import Targets, encode_targets
 from ramanprep._core.types import Array
 from ramanprep.auto._chains import Chain, apply_step, fit_step
 from ramanprep.auto._models import gaussian_kernel
 from ramanprep.auto._ridge import PENALTIES, ridge_path, total_variance
 from ramanprep.scale import ChannelWeighter
 
-MAX_SEARCH_SPECTRA = 1000  # the search takes time in the cube of this number
-N_WEIGHTED_CHAINS = 8  # weights are learned anew in each fold, so only the best chains get them
+MAX_SEARCH_SPECTRA = 500  # the search takes time in the cube of this number
+N_WEIGHTED_CHAINS = 6  # weights are learned anew in each fold, so only the best chains get them
 
 
 @dataclass(frozen=True)
 class Task:
-    """What is to be predicted from the spectra of the search, and the folds that test it."""
+    """What is to be predicted from some spectra, and the folds that test it."""
 
     y: Array
     groups: Array | None
     targets: Targets
     classify: bool
+
+    @property
+    def n_groups(self) -> int:
+        return len(self.y if self.groups is None else pd.unique(self.groups))
+
+    def subset(self, rows: Array) -> "Task":
+        weights = encode_targets(self.y[rows], self.classify).weights
+        targets = Targets(self.targets.columns[rows], weights)
+        return Task(self.y[rows], take(self.groups, rows), targets, self.classify)
 
     @cached_property
     def folds(self) -> list[tuple[Array, Array]]:
@@ -57,23 +66,15 @@ class Candidate:
     """A chain and a model, with each column's best penalty and what the inner folds gave for it."""
 
     chain: Chain
-    blind_output: Array
     curved: bool
     penalties: Array
     predictions: Array
-    errors: Array
+    error: float
 
     @property
     def model_name(self) -> str:
         weighted = any(isinstance(step, ChannelWeighter) for step in self.chain.steps[-1:])
         return f"{'weighted ' * weighted}{'kernel ' * self.curved}ridge"
-
-    def output(self) -> Array:
-        """What the whole chain makes of the spectra of the search."""
-        X = self.blind_output
-        for step in self.chain.steps[self.chain.n_blind :]:
-            X = apply_step(step, X)
-        return X
 
 
 def search_rows(y: Array, groups: Array | None, classify: bool) -> Array:
@@ -107,7 +108,7 @@ def _refitted_output(steps: tuple[Any, ...], X: Array, task: Task, train: Array)
 
 def _cross_validate(
     steps: tuple[Any, ...], X: Array, task: Task, linear_only: bool
-) -> list[tuple[Array, Array, Array]]:
+) -> list[tuple[Array, Array, float]]:
     """For each model after `steps`, give the best penalties with their predictions and errors."""
     columns, weights = task.targets
     kernels = [] if steps else _kernels(X, linear_only)
@@ -127,7 +128,7 @@ def _cross_validate(
         errors = task.errors(predictions)
         best = errors.argmin(axis=0)
         chosen = predictions[best, :, np.arange(len(best))].T
-        results.append((PENALTIES[best], chosen, errors.min(axis=0)))
+        results.append((PENALTIES[best], chosen, float(errors.min(axis=0).mean())))
     return results
 
 
@@ -139,21 +140,30 @@ def _try_chains(
         for chain, X in chains
     )
     return [
-        Candidate(chain, X, bool(curved), *result)
-        for (chain, X), models in zip(chains, results, strict=True)
+        Candidate(chain, bool(curved), *result)
+        for (chain, _), models in zip(chains, results, strict=True)
         for curved, result in enumerate(models)
     ]
+
+
+def _with_weighter(chain: Chain, X: Array, task: Task) -> Chain:
+    for step in chain.steps[chain.n_blind :]:
+        X = apply_step(step, X)
+    weighter = ChannelWeighter("classes" if task.classify else "amounts").fit(X, task.y)
+    return Chain(chain.name, (*chain.steps, weighter))
 
 
 def search(
     chains: list[tuple[Chain, Array]], task: Task, linear_only: bool, n_jobs: int | None
 ) -> list[Candidate]:
-    """Try the models on every chain, and then on the best chains with weighted channels."""
+    """Try the models on every chain, and on the best with weighted channels; best first.
+
+    Each chain comes with the output of its steps that are blind to the labels.
+    """
     plain = _try_chains(chains, task, linear_only, n_jobs)
-    ranked = {one.chain.name: one for one in sorted(plain, key=lambda one: one.errors.mean())}
-    weighter = ChannelWeighter("classes" if task.classify else "amounts")
-    weighted = []
-    for best in list(ranked.values())[:N_WEIGHTED_CHAINS]:
-        steps = *best.chain.steps, fit_step(weighter, best.output(), task.y, None)[0]
-        weighted.append((Chain(best.chain.name, steps), best.blind_output))
-    return plain + _try_chains(weighted, task, linear_only, n_jobs)
+    ranked = dict.fromkeys(one.chain.name for one in sorted(plain, key=lambda one: one.error))
+    best = list(ranked)[:N_WEIGHTED_CHAINS]
+    weighted = [(_with_weighter(chain, X, task), X) for chain, X in chains if chain.name in best]
+    return sorted(
+        plain + _try_chains(weighted, task, linear_only, n_jobs), key=lambda one: one.error
+    )

@@ -3,8 +3,7 @@
 from typing import Any, Self
 
 import numpy as np
-from scipy.optimize import minimize_scalar
-from scipy.special import log_softmax, softmax
+from scipy.special import softmax
 from sklearn.base import ClassifierMixin
 from sklearn.utils import column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
@@ -12,27 +11,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_choice, check_per_row
 from ramanprep.auto._base import AutoModel
+from ramanprep.auto._calibration import calibrate
 from ramanprep.auto._search import Task
-
-SHARPNESS_RANGE = (1e-2, 1e2)  # from probabilities that are all but equal to certainty
-
-
-def _calibrate(task: Task, scores: Array) -> float:
-    """Find the factor on the inner `scores` whose softmax has the least log loss.
-
-    As in Platt's method, the truth is softened by one imagined case of each class, so that a few
-    spectra without an error do not claim certainty.
-    """
-    if not len(scores):
-        return 1.0
-    truth, weights = (part[task.tested] for part in task.targets)
-    counts = (truth @ truth.sum(axis=0))[:, None]
-    softened = weights[:, None] * (truth * counts + 2 / truth.shape[1]) / (counts + 2)
-
-    def loss(log_factor: float) -> float:
-        return -np.sum(softened * log_softmax(np.exp(log_factor) * scores, axis=1))
-
-    return float(np.exp(minimize_scalar(loss, bounds=np.log(SHARPNESS_RANGE)).x))
 
 
 class AutoClassifier(ClassifierMixin, AutoModel):
@@ -85,7 +65,7 @@ class AutoClassifier(ClassifierMixin, AutoModel):
     straight and with a Gaussian kernel; on the best chains, both also follow a `ChannelWeighter`.
 
     Steps that never see the labels are fitted once, to all the spectra given to `fit`. Of more than
-    1,000 spectra, that many are used to fit the steps and to choose, and all to fit the models.
+    500 spectra, that many are used to fit the steps and to choose, and all to fit the models.
 
     Examples
     --------
@@ -120,6 +100,10 @@ class AutoClassifier(ClassifierMixin, AutoModel):
         spectra, groups = self._check_training(X, y, groups)
         check_choice("priors", self.priors, ("equal", None))
         labels = check_per_row("y", column_or_1d(y, warn=True), len(spectra))
+        if labels.dtype.kind == "f" and np.any(labels % 1):
+            raise ValueError(
+                "y holds continuous values, not classes. For amounts use AutoRegressor."
+            )
         check_classification_targets(labels)
         self.classes_, counts = np.unique(labels, return_counts=True)
         if len(self.classes_) < 2:
@@ -127,7 +111,7 @@ class AutoClassifier(ClassifierMixin, AutoModel):
         self.priors_ = (
             counts / len(labels) if self.priors is None else np.full(len(counts), 1 / len(counts))
         )
-        self.sharpness_ = _calibrate(*self._fit(spectra, labels, groups, classify=True))
+        self.sharpness_ = calibrate(*self._fit(spectra, labels, groups, classify=True))
         return self
 
     def predict_proba(self, X: Any) -> Array:
