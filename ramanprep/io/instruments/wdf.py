@@ -15,7 +15,7 @@ from ramanprep.io.budget import Budget
 from ramanprep.io.errors import FormatError, NoNumbersError, decoding, require_count
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.support.binary import array_at, field_at, fields_at, text_of
-from ramanprep.io.instruments.support.measurement import laser_of_wavenumber
+from ramanprep.io.instruments.support.measurement import laser_of_wavenumber, take_positions
 from ramanprep.io.spectra import Spectra
 
 BLOCK_HEADER = struct.Struct("<4sIQ")
@@ -112,13 +112,6 @@ def _read_origins(block: bytes, counts: Counts, budget: Budget) -> dict[str, Arr
     return {name: values for name, values in origins.items() if name not in ("checksum", "flags")}
 
 
-def _take_positions(origins: dict[str, Array], n_spectra: int) -> Array | None:
-    if not origins.keys() & set("xyz"):
-        return None
-    stage = "xyz" if "z" in origins else "xy"
-    return np.column_stack([origins.pop(name, np.zeros(n_spectra)) for name in stage])
-
-
 def read(source: Source) -> list[Spectra]:
     header = source.head[:HEADER_BYTES]
     require_count("bytes", HEADER_BYTES, len(header))
@@ -135,7 +128,7 @@ def read(source: Source) -> list[Spectra]:
         flags = field_at(header, "<Q", FLAGS_AT)
         axis, unit = _read_axis(_content(file, blocks, b"XLST"), counts, flags)
         origins = _read_origins(_content(file, blocks, b"ORGN"), counts, source.budget)
-        positions = _take_positions(origins, counts.measured)
+        positions = take_positions(origins, counts.measured)
         file.seek(start)
         return [
             Spectra(

@@ -1,1 +1,1 @@
-"""What several instrument formats share: binary fields, XML, HDF5, sensors and scans."""
+"""The parts that formats are read with: containers, codings, sensors and scans."""

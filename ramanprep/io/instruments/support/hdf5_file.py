@@ -14,6 +14,7 @@ from ramanprep.io.errors import FormatError, decoding
 from ramanprep.io.format import Source
 
 ITEMS_PER_OBJECT = 16  # h5py takes as long to open an object as Python does for that many lines
+COLOUR_CHANNELS = (3, 4)
 MOST_LINKS = 16  # in a row, as the library itself allows
 
 
@@ -52,6 +53,18 @@ def as_text(value: Any) -> str:
 def attribute(node: Any, name: str) -> str:
     """As text, and a list joined by colons; empty if there is none."""
     return ":".join(map(as_text, np.ravel(node.attrs.get(name, ()))))
+
+
+def stated_unit(dataset: Any) -> str:
+    return attribute(dataset, "units") or attribute(dataset, "unit")
+
+
+def is_picture(dataset: Any) -> bool:
+    return (
+        attribute(dataset, "CLASS") == "IMAGE"
+        or attribute(dataset, "interpretation").endswith("image")
+        or (dataset.ndim == 3 and dataset.shape[2] in COLOUR_CHANNELS and dataset.dtype == np.uint8)
+    )
 
 
 def load(dataset: Any, budget: Budget) -> Array:

@@ -34,6 +34,14 @@ def warn_of_technique(quantity: str | None) -> None:
         warnings.warn(f"A file holds {quantity}, not Raman intensities.", stacklevel=2)
 
 
+def take_positions(columns: dict[str, Array], n_spectra: int) -> Array | None:
+    """Remove the columns x, y and z, and return them as positions."""
+    if not columns.keys() & set("xyz"):
+        return None
+    stage = "xyz" if "z" in columns else "xy"
+    return np.column_stack([columns.pop(name, np.zeros(n_spectra)) for name in stage])
+
+
 def describe_scan(axes: list[tuple[str, Array]], n_spectra: int) -> dict[str, Any]:
     """Arguments for `Spectra` from the named axes of a scan, the slowest first.
 
@@ -50,12 +58,7 @@ def describe_scan(axes: list[tuple[str, Array]], n_spectra: int) -> dict[str, An
         name.lower(): np.tile(np.repeat(values, prod(shape[i + 1 :])), prod(shape[:i]))
         for i, (name, values) in enumerate(axes)
     }
-    described: dict[str, Any] = {"annotations": columns}
-    if columns.keys() & set("xyz"):
-        stage = "xyz" if "z" in columns else "xy"
-        zeros = np.zeros(n_spectra)
-        described["positions"] = np.column_stack([columns.pop(name, zeros) for name in stage])
-    scanned = [size for size in shape if size > 1]
-    if len(scanned) == 2:
-        described["map_shape"] = tuple(scanned)
-    return described
+    positions = take_positions(columns, n_spectra)
+    scanned = tuple(size for size in shape if size > 1)
+    map_shape = scanned if len(scanned) == 2 else None
+    return {"annotations": columns, "positions": positions, "map_shape": map_shape}
