@@ -13,6 +13,7 @@ extra_css: [style.css]
 nav:
   - Overview: index.md
   - getting-started.md
+  - clean.md
   - choosing-steps.md
   - Methods:
       - despiking.md

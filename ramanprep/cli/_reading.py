@@ -33,7 +33,10 @@ READ_OPTIONS: dict[str, dict[str, Any]] = {
     "encoding": {"metavar": "NAME", "help": "of a text file, such as cp1251 or gbk"},
     "skip_rows": {"type": int, "metavar": "N", "help": "lines to ignore at the top"},
     "sheet": {"metavar": "NAME", "help": "the sheet of a workbook"},
-    "variable": {"metavar": "NAME", "help": "the array or block of an npz, MATLAB or OPUS file"},
+    "variable": {
+        "metavar": "NAME",
+        "help": "the array, block or column to read, if there are several",
+    },
     "max_unpacked_bytes": {"type": int, "metavar": "N", "help": "the most a file may unpack to"},
 }
 

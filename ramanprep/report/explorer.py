@@ -103,6 +103,11 @@ def _describe_map(clean: Spectra, complete: bool) -> tuple[dict[str, Any], int, 
     return data, cube.size + BYTES_PER_PIXEL * len(cells), sentence
 
 
+def _scale_range(spectra: Spectra) -> list[float]:
+    places = spectra.axis[figures.beyond_laser(spectra)]
+    return figures.numbers([places.min(), places.max()])
+
+
 def _choose_rows(order: Array, limit: int) -> Array:
     """The first of `order`, and a random sample of the others, still in that order."""
     first, others = order[: (limit + 1) // 2], order[(limit + 1) // 2 :]
@@ -144,9 +149,7 @@ def add_explorer(
             "clean": pack(clean.X[rows], clean.axis),
             "baseline": None if baselines is None else pack(baselines.X, baselines.axis),
             "map": image,
-            "scaleFrom": float(
-                min(one.axis[figures.beyond_laser(one)].min() for one in (raw, clean))
-            ),
+            "scaleRange": _scale_range(raw) if raw.unit == clean.unit else None,
             "unit": UNIT_NAMES[clean.unit],
             "axisTitle": figures.AXIS_TITLES[clean.unit],
         },

@@ -10,12 +10,15 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from ramanprep._core.blocks import sample_rows
 from ramanprep._core.types import Array
+from ramanprep._core.unusable import blocked_channels
 from ramanprep.io import Spectra
-from ramanprep.plot.data import lay_out_map
+from ramanprep.plot.data import lay_out_map, mean_spectrum
 from ramanprep.plot.style import COLOURS, GREY, short
 
-FILTER_EDGE = 150  # cm-1; below it, the laser line and its filter outshine the bands
+LASER_TAIL = 150  # cm-1; up to here, the laser line may outshine the bands
+SAMPLE_ROWS = 256
 DIGITS = 7
 DASHES = ("solid", "dash", "dot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
@@ -50,11 +53,16 @@ def colour(index: int) -> str:
 
 
 def beyond_laser(spectra: Spectra) -> Array:
-    """The channels whose height should set the scale of a figure."""
-    beyond = spectra.axis > FILTER_EDGE
-    if spectra.unit != "cm-1" or beyond.mean() < 0.5:
-        return np.arange(len(spectra.axis))
-    return np.flatnonzero(beyond)
+    """The channels whose height should set the scale of a figure.
+
+    They leave out unusable channels, and the tail of the laser line as far as its lowest point.
+    """
+    axis = spectra.axis if spectra.unit == "cm-1" else None
+    shown = blocked_channels(spectra.X, axis) == 0
+    if axis is not None and (tail := shown & (axis > 0) & (axis < LASER_TAIL)).any():
+        heights = mean_spectrum(sample_rows(spectra.X, SAMPLE_ROWS))[tail]
+        shown &= axis >= axis[tail][np.nan_to_num(heights, nan=np.inf).argmin()]
+    return np.flatnonzero(shown) if shown.mean() > 0.25 else np.arange(len(shown))
 
 
 class Figure:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ramanprep._core import unusable
-from ramanprep._core.types import Array
+from ramanprep._core.types import Array, Mask
 from ramanprep._core.unusable import Kind
 from ramanprep.axis import GapFiller
 from ramanprep.io import Spectra
 from ramanprep.report.wording import listing, name_ranges, name_spectra
 from ramanprep.workflows._steps import Change
 
-OF_THE_INSTRUMENT = (Kind.LASER_LINE, Kind.FILTER_EDGE)
+NO_ROWS = np.empty(0, np.intp)
 
 
 class Fault(NamedTuple):
@@ -43,38 +43,44 @@ def _kinds(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> Array:
     return kinds
 
 
-def _unusable(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> Iterator[Fault]:
-    kinds = _kinds(raw, cleaned, changes)
-    rebuilt = any(
-        isinstance(change.step, GapFiller) and change.step.saturation is not None
-        for change in changes
-    )
-    for kind in list(Kind)[1:]:
-        found = kinds == kind
-        if not len(rows := np.flatnonzero(found.any(axis=1))):
-            continue
-        where = f"at {name_ranges(raw, found.any(axis=0))} in {_name(raw, rows)}"
-        if kind != Kind.SATURATED:
-            cure = "crop='auto'" if 2 * len(rows) > len(raw) else "crop= with the range to keep"
-            note = (
-                f"Found {kind.words} {where}. These channels are kept, but hold no usable signal. "
-                f"To cut them off, give {cure}."
-            )
-        elif rebuilt:  # of which GapFiller warns
-            note = ""
-        else:  # a rebuilt top would look like a measured one
-            note = (
-                f"The detector seems saturated {where}, so bands there are too low. They are not "
-                'rebuilt, unless a recipe gives GapFiller saturation = "auto".'
-            )
-        shared = kind in OF_THE_INSTRUMENT or (kind != Kind.SATURATED and len(rows) == len(raw))
-        yield Fault(kind.words, rows[:0] if shared else rows, note)
+def _where(found: Mask, raw: Spectra) -> tuple[Array, str]:
+    rows = np.flatnonzero(found.any(axis=1))
+    return rows, f"at {name_ranges(raw, found.any(axis=0))} in {_name(raw, rows)}"
+
+
+def _saturated(raw: Spectra, kinds: Array, changes: list[Change]) -> Iterator[Fault]:
+    rows, where = _where(kinds == Kind.SATURATED, raw)
+    fillers = (change.step for change in changes if isinstance(change.step, GapFiller))
+    if any(step.saturation is not None for step in fillers):  # which warns by itself
+        yield Fault(Kind.SATURATED.words, rows)
+    elif len(rows):
+        note = (
+            f"The detector seems saturated {where}, so bands there are too low. They are not "
+            'rebuilt, unless a recipe gives GapFiller saturation = "auto".'
+        )
+        yield Fault(Kind.SATURATED.words, rows, note)
+
+
+def _unusable(raw: Spectra, kinds: Array) -> Iterator[Fault]:
+    findings, cure = [], "crop='auto'"
+    for kind in (Kind.LASER_LINE, Kind.FILTER_EDGE, Kind.DEAD_END, Kind.GARBAGE_END):
+        rows, where = _where(kinds == kind, raw)
+        findings += [f"{kind.words} {where}"] if len(rows) else []
+        if 0 < 2 * len(rows) <= len(raw):  # too rare for the automatic crop, so a fault of these
+            cure = "crop= with the range to keep"
+            yield Fault(kind.words, rows)
+    if findings:
+        note = (
+            f"Found {'; '.join(findings)}. These channels are kept, but hold no usable signal. "
+            f"To cut them off, give {cure}."
+        )
+        yield Fault("", NO_ROWS, note)
 
 
 def _axis_holes(spectra: Spectra) -> Iterator[Fault]:
     if len(holes := unusable.axis_holes(spectra.axis)):
         jumps = listing(f"{spectra.axis[i]:.5g} to {spectra.axis[i + 1]:.5g}" for i in holes)
-        yield Fault("", holes[:0], f"The axis has no channels from {jumps} {spectra.unit}.")
+        yield Fault("", NO_ROWS, f"The axis has no channels from {jumps} {spectra.unit}.")
 
 
 def _empty(raw: Spectra) -> Iterator[Fault]:
@@ -93,7 +99,7 @@ def _doubtful_spikes(raw: Spectra, changes: list[Change]) -> Iterator[Fault]:
                 f"{raw.unit} in {_name(raw, np.unique(change.spikes.rows))}. Check that none was "
                 "a very sharp band; in a recipe, protect = [low, high] keeps a range."
             )
-            yield Fault("", places[:0].astype(int), note)
+            yield Fault("", NO_ROWS, note)
 
 
 def _stray_baselines(raw: Spectra, changes: list[Change]) -> Iterator[Fault]:
@@ -109,7 +115,13 @@ def _stray_baselines(raw: Spectra, changes: list[Change]) -> Iterator[Fault]:
 
 def faults_of_spectra(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> list[Fault]:
     """What is wrong with the measurement, and was neither cropped away nor mended."""
-    return [*_empty(raw), *_unusable(raw, cleaned, changes), *_axis_holes(raw)]
+    kinds = _kinds(raw, cleaned, changes)
+    return [
+        *_empty(raw),
+        *_saturated(raw, kinds, changes),
+        *_unusable(raw, kinds),
+        *_axis_holes(raw),
+    ]
 
 
 def faults_of_steps(raw: Spectra, changes: list[Change]) -> list[Fault]:

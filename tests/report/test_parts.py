@@ -10,6 +10,7 @@ import ramanprep as rp
 from ramanprep._core.base import SpectrumTransformer
 from ramanprep.models._base import LinearSpectrumModel
 from ramanprep.report import explorer
+from ramanprep.report.figures import beyond_laser
 from ramanprep.report.methods import STEPS, Methods
 from ramanprep.report.page import Page
 from ramanprep.report.references import REFERENCES
@@ -66,3 +67,9 @@ def test_every_step_has_its_words_and_every_citation_its_reference():
         one for _, words in STEPS.values() for one in re.findall(r"\(([^()]+, \d{4})\)", words)
     }
     assert cited - set(REFERENCES) == set()
+
+
+def test_the_laser_does_not_set_the_scale_but_a_band_beside_it_does():
+    axis = np.arange(20.0, 1000, 2)
+    y = 1e5 * np.exp(-axis / 12) + 900 / (1 + ((axis - 140) / 5) ** 2) + 50
+    assert y[beyond_laser(rp.Spectra(y, axis))].max() == y[axis == 140]

@@ -128,10 +128,11 @@ class Explorer {
   curves(place) {
     const line = (name, x, y, color, yaxis, width = 1.1) =>
       ({ name, x, y, yaxis, mode: "lines", line: { color, width }, showlegend: true });
-    const bands = (x, y) => y.filter((_, channel) => x[channel] >= this.data.scaleFrom);
+    const [first, last] = this.data.scaleRange ?? [-Infinity, Infinity];
+    const bands = (x, y) => y.filter((_, channel) => x[channel] >= first && x[channel] <= last);
     if (place === undefined) {
       const x = this.cube.axis, y = this.cube.spectrum(this.pixel().cell);
-      return { traces: [line("clean", x, y, BLUE, "y")], lower: bands(x, y), upper: [] };
+      return { traces: [line("clean", x, y, BLUE, "y")], lower: bands(x, y), upper: null };
     }
     const raw = this.raw.spectrum(place), clean = this.clean.spectrum(place);
     const { spikes } = this.data.spectra[place], x = this.raw.axis;
@@ -181,8 +182,8 @@ class Explorer {
       height: 480, shapes, selections: [], selectdirection: "h",
       dragmode: this.plot.layout?.dragmode ?? (this.band ? "select" : "zoom"),
       xaxis: { title: { text: this.data.axisTitle }, uirevision: 1 },
-      yaxis: panel("Clean", lower, [0, upper.length ? 0.47 : 1]),
-      ...(upper.length ? { yaxis2: panel("Raw", upper, [0.53, 1]) } : {}),
+      yaxis: panel("Clean", lower, [0, upper ? 0.47 : 1]),
+      ...(upper ? { yaxis2: panel("Raw", upper, [0.53, 1]) } : {}),
     };
     draw(this.plot, traces, layout, this.band ? ["select2d"] : []);
     if (this.data.map) this.drawMap();
