@@ -23,6 +23,8 @@ WIDEST_PEAK = 450.0  # cm-1, as the O-H stretch of water; anything wider is back
 NEAR_REACH, FAR_REACH = 2.0, 6.0  # widths; a Lorentzian has fallen to 6% and to 0.7% there
 WING_GROWTH = 1.25  # of the width between these reaches, which is 1.06 for a Lorentzian
 PRECISE_ENOUGH = 100.0  # signal to noise beyond which a peak is not smoothed for measuring
+TOP_DEPTH, TOP_SHARE = 15.0, 0.3  # a peak's top: in noise deviations, and at most of its height
+FEWEST_TOP_CHANNELS = 4
 MOST_WIDENINGS = 12
 FEWEST_CHANNELS = 8
 
@@ -244,9 +246,27 @@ def _measure_within(
     before, centre, after = curve[summit - 1 : summit + 2]
     offset = (after - before) / (2 * (2 * centre - before - after) or 1)
     height = centre + (after - before) * offset / 4
-    places = start + summit + offset + np.array([-0.5, 0, 0.5])
+    depth = min(TOP_DEPTH * noise, TOP_SHARE * centre)
+    middle = _middle_of_top(curve, summit, depth, width / 2)
+    places = start + (summit + offset if middle is None else middle) + np.array([-0.5, 0, 0.5])
     low, position, high = np.interp(places, np.arange(len(x)), x)
     return Peak(position, height, width * (high - low), height / noise), width
+
+
+def _middle_of_top(curve: Array, summit: int, depth: float, reach: float) -> float | None:
+    """The centroid of what lies within `depth` of the summit, if that is many channels.
+
+    On a broad top, the place of the very highest channel is mostly chance.
+    """
+    cap = curve - (curve[summit] - depth)
+    below = np.flatnonzero(cap < 0)
+    after = np.searchsorted(below, summit)
+    if after in (0, len(below)):
+        return None
+    top = np.arange(below[after - 1] + 1, below[after])
+    if len(top) < FEWEST_TOP_CHANNELS or np.abs(top - summit).max() > reach:
+        return None  # narrow, or joined to a neighbour
+    return float(np.average(top, weights=cap[top]))
 
 
 def _climb(curve: Array, start: int) -> int:
