@@ -94,9 +94,9 @@ def butamben():
 
 
 def powder(seed, spikes_per_spectrum, share, n_particles=5):
-    """A map of three compounds, in a few pixels of which a fourth makes up `share` of the signal."""
+    """A map of three compounds, with a fourth in a few pixels at `share` of their height."""
     data = rp.make_raman_map(
-        900, 700, spikes_per_spectrum=spikes_per_spectrum, fluorescence=0, random_state=seed
+        900, spikes_per_spectrum=spikes_per_spectrum, fluorescence=0, random_state=seed
     )
     rng = np.random.default_rng(seed)
     trace = sum(h * lorentzian(data.wavenumbers, at, width) for at, width, h in TRACE_BANDS)
@@ -108,7 +108,7 @@ def powder(seed, spikes_per_spectrum, share, n_particles=5):
     return X, hosts, trace, particles
 
 
-def content(n_maps=5, shares=(1, 0.5, 0.3, 0.2, 0.15, 0.1, 0.07, 0.05, 0.03, 0.02)):
+def content(n_maps=5, shares=(1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01)):
     def found(seed, rate, share, despike):
         """Whether the richest pixels are the particles, with their spectrum known and unknown."""
         X, hosts, trace, particles = powder(seed, rate, share)

@@ -247,8 +247,9 @@ def _divide(
         for name, (low, high) in spans.items():
             if band == name or (not isinstance(band, str) and low <= band <= high):
                 return name
+        wanted = band if isinstance(band, str) else f"{band:g}"
         raise ValueError(
-            f"The ratio names {band}, which is neither a fitted position nor within a range. "
+            f"The ratio names {wanted}, which is neither a fitted position nor within a range. "
             f"The bands that are measured: {', '.join(spans) or 'none'}."
         )
 

@@ -23,7 +23,7 @@ from ramanprep.bands.unmixing.nnls import solve_nonnegative
 from ramanprep.bands.unmixing.purest import purest_spectra
 
 MOST_TRAINING_ROWS = 20_000
-EXACT = 1e-12  # of the sum of squares of the data: the rounding of the misfit
+EXACT = 1e-10  # of the sum of squares of the data: a gain too small to go on for without noise
 
 
 class MCRALS(FeatureTransformer):
@@ -42,8 +42,8 @@ class MCRALS(FeatureTransformer):
     closure : bool, default=False
         Whether the amounts in each spectrum add up to 1. This suits spectra whose brightness does
         not vary with the focus, or that have been normalised to the same area.
-    max_iter : int, default=500
-    tol : float, default=1e-4
+    max_iter : int, default=1000
+    tol : float, default=1e-6
         Stop when a round lowers the sum of squared residuals by less than this share.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels.
@@ -86,8 +86,8 @@ class MCRALS(FeatureTransformer):
         *,
         known_spectra: Any = None,
         closure: bool = False,
-        max_iter: int = 500,
-        tol: float = 1e-4,
+        max_iter: int = 1000,
+        tol: float = 1e-6,
         wavenumbers: Any = None,
         n_jobs: int | None = None,
     ) -> None:

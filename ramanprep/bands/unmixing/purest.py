@@ -5,6 +5,7 @@ from sklearn.utils.extmath import randomized_svd
 
 from ramanprep._core.types import Array
 
+SPARE_DIRECTIONS = 8  # a compound in a few pixels has less variance than the drift of all others
 DIM_OFFSET = 0.1  # of the mean brightness: keeps the noise of dark pixels from looking pure
 
 
@@ -14,7 +15,7 @@ def purest_spectra(X: Array, known: Array, count: int) -> tuple[Array, Array]:
     Return their numbers and their spectra. Both are taken from the leading principal components,
     which leave out most of the noise.
     """
-    rank = min(len(known) + count, *X.shape)
+    rank = min(len(known) + count + SPARE_DIRECTIONS, *X.shape)
     directions = randomized_svd(X, rank, random_state=0)[2]
     scores = X @ directions.T
     # Scaled to the same total, mixtures lie between their components, which are the corners.
