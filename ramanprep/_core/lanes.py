@@ -88,6 +88,8 @@ def _only_in_kernels(name: str) -> Callable[..., Any]:
 spread = _only_in_kernels("spread")  # spread(number): that number in every lane
 where = _only_in_kernels("where")  # where(flags, a, b)
 any_lane = _only_in_kernels("any_lane")  # any_lane(flags)
+lane_bits = _only_in_kernels("lane_bits")  # lane_bits(flags): a uint16 with a bit for each lane
+lowest_bit = _only_in_kernels("lowest_bit")  # lowest_bit(uint64): the position of its lowest 1
 total = _only_in_kernels("total")  # total(lanes): their sum
 largest = _only_in_kernels("largest")  # largest(lanes)
 exp = _only_in_kernels("exp")
@@ -118,6 +120,10 @@ def _llvm_function(name: str) -> Callable[..., Any]:
 def _emit_any(builder: Any, flags: Any) -> Any:
     packed = ir.IntType(LANES)
     return builder.icmp_unsigned("!=", builder.bitcast(flags, packed), packed(0))
+
+
+def _emit_bits(builder: Any, flags: Any) -> Any:
+    return builder.bitcast(flags, ir.IntType(LANES))
 
 
 def _larger(builder: Any, a: Any, b: Any) -> Any:
@@ -167,11 +173,20 @@ _define(operator.and_, _FLAGS, lambda builder, a, b: builder.and_(a, b))
 _define(spread, _NUMBERS, lambda builder, x: x, 1)
 _define(where, _NUMBERS, lambda builder, flags, a, b: builder.select(flags, a, b), 3)
 _define(any_lane, types.boolean, _emit_any, 1)
+_define(lane_bits, types.uint16, _emit_bits, 1)
 _define(total, types.float64, _reduction(ir.IRBuilder.fadd), 1)
 _define(largest, types.float64, _reduction(_larger), 1)
 _define(abs, _NUMBERS, _llvm_function("fabs"), 1)
 _define(sqrt, _NUMBERS, _llvm_function("sqrt"), 1)
 _define(exp, _NUMBERS, _emit_exp, 1)
+
+
+type_callable(lowest_bit)(lambda _: lambda word: types.uint64 if word == types.uint64 else None)
+
+
+@lower_builtin(lowest_bit, types.uint64)
+def _lower_lowest_bit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.cttz(values[0], cgutils.true_bit)
 
 
 def _is_group(kind: Any) -> bool:

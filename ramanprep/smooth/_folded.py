@@ -1,16 +1,18 @@
-"""Smoothing a row that is folded into strips, one in each lane, for the loops of MLE-SG.
+"""Savitzky-Golay smoothing of one row, laid out for the vector instructions of the processor.
 
-A filter then slides along all strips at once with its window in registers, or as running sums, so
-that each value is read once or twice whatever the width of the window.
+The row is *folded*: cut into 16 strips that lie side by side, one in each lane. One step of a loop
+then treats one channel of every strip, and its neighbours are simply the steps before and after.
 """
 
 import numpy as np
 
-from ramanprep._core.jit import kernel, reordering_kernel
+from ramanprep._core.jit import kernel
 from ramanprep._core.lanes import CACHE_LINE, LANES, load, spread, store
 from ramanprep._core.types import Array
 
-NARROW = 3  # the widest half-window that is held in registers
+Rows = tuple[Array, ...]
+
+NARROW = 4  # up to this half-window, a plain convolution is quicker than running sums
 FRESH_SUMS = 128  # steps after which running sums start anew, so that rounding cannot pile up
 PAGE, LINE = 512, CACHE_LINE // 8  # in float64 values
 
@@ -26,77 +28,74 @@ def folded_places(n_channels: int) -> Array:
     return (step * LANES + strip).astype(np.uintp)
 
 
-def folded_rows(n_rows: int, n_channels: int, widest: int) -> list[tuple[Array, Array]]:
-    """Return zeroed folded rows, each with and without the margins that `widest` calls for.
+def folded_rows(n_rows: int, n_channels: int, widest: int) -> tuple[Rows, Rows]:
+    """Return zeroed folded rows, with and without the margins that `widest` calls for.
 
     Each starts on a cache line, out of step with the others. If rows lie whole memory pages apart,
     the processor takes loads from one for loads of what it has just stored in another.
     """
-    margin = LANES * (max(widest, NARROW) + 2)
+    margin = LANES * (widest + 2)
     length = folded_size(n_channels) + 2 * margin
     stride = (length // PAGE + 1) * PAGE + PAGE // n_rows // LINE * LINE
     memory = np.zeros(n_rows * stride + LINE)
     start = -(memory.ctypes.data // 8) % LINE
     rows = memory[start : start + n_rows * stride].reshape(n_rows, stride)
-    return [(row[:length], row[margin : length - margin]) for row in rows]
+    return tuple(rows[:, :length]), tuple(rows[:, margin : length - margin])
 
 
 @kernel
-def _slide_narrow(padded: Array, first: int, weights: Array, out: Array) -> None:
-    w0, w1, w2, w3 = weights[0], weights[1], weights[2], weights[3]
-    a, b, c = load(padded, first - 3), load(padded, first - 2), load(padded, first - 1)
-    d, e, f = load(padded, first), load(padded, first + 1), load(padded, first + 2)
-    for i in range(len(out) // LANES):
-        g = load(padded, first + i + 3)
-        store(out, i, w0 * d + w1 * (c + e) + w2 * (b + f) + w3 * (a + g))
-        a, b, c, d, e, f = b, c, d, e, f, g
-
-
-@kernel
-def _slide_cubic(padded: Array, first: int, weights: Array, h: int, out: Array) -> None:
-    """The weights of a cubic filter lie on a parabola, so two moments of the window give it."""
-    top, bend = weights[0], (weights[h] - weights[0]) / (h * h)
-    n_steps = len(out) // LANES
-    for start in range(0, n_steps, FRESH_SUMS):
-        level, tilt, curve = load(padded, first + start), spread(0), spread(0)
-        for k in range(1, h + 1):
-            left, right = load(padded, first + start - k), load(padded, first + start + k)
-            level += right + left
-            tilt += k * (right - left)
-            curve += k * k * (right + left)
-        for i in range(start, min(start + FRESH_SUMS, n_steps)):
-            store(out, i, top * level + bend * curve)
-            old, new = load(padded, first + i - h), load(padded, first + i + h + 1)
-            curve += level - 2 * tilt + h * h * new - (h + 1) * (h + 1) * old
-            tilt += h * new + (h + 1) * old - level
-            level += new - old
-
-
-@reordering_kernel
 def smooth_folded(
     padded: Array, places: Array, basis: Array, half_window: int, order: int, out: Array
 ) -> None:
     """Like ``savgol.smooth_rows``, for a row with its margins. A wide filter must be cubic."""
-    h, n, n_steps = half_window, len(places), len(out) // LANES
+    h, n, n_steps, weights = half_window, len(places), len(out) // LANES, basis[len(basis) - 1]
     first = (len(padded) - len(out)) // (2 * LANES)
     # Continue each strip into its neighbours. Channels near the row's ends are redone below.
     next_strip, previous_strip = padded[1:], padded[LANES - 1 :]
-    for i in range(max(h, NARROW) + 1):
+    for i in range(h + 1):
         store(padded, first + n_steps + i, load(next_strip, first + i))
         store(padded, first - 1 - i, load(previous_strip, first + n_steps - 2 - i))
-    if h <= NARROW:
-        _slide_narrow(padded, first, basis[len(basis) - 1], out)
-    else:
-        _slide_cubic(padded, first, basis[len(basis) - 1], h, out)
 
+    if h == 2:  # most iterations use this filter, and its weights fit into registers
+        w0, w1, w2 = weights[0], weights[1], weights[2]
+        for i in range(first, first + n_steps):
+            near = load(padded, i - 1) + load(padded, i + 1)
+            far = load(padded, i - 2) + load(padded, i + 2)
+            store(out, i - first, w0 * load(padded, i) + w1 * near + w2 * far)
+    elif h <= NARROW:
+        for i in range(first, first + n_steps):
+            value = weights[0] * load(padded, i)
+            for k in range(1, h + 1):
+                value += weights[np.uintp(k)] * (load(padded, i - k) + load(padded, i + k))
+            store(out, i - first, value)
+    else:
+        # The weights of a cubic filter lie on a parabola, top + bend k^2. So its output and the
+        # first two differences of that change only by the values that enter and leave the window.
+        top, bend = weights[0], (weights[h] - weights[0]) / (h * h)
+        last, beyond = weights[h], top + bend * (h + 1) * (h + 1)
+        for start in range(first, first + n_steps, FRESH_SUMS):
+            level, tilt, curve = load(padded, start), spread(0), spread(0)
+            for k in range(1, h + 1):
+                left, right = load(padded, start - k), load(padded, start + k)
+                level += right + left
+                tilt += k * (right - left)
+                curve += k * k * (right + left)
+            value, slope = top * level + bend * curve, level - 2 * tilt
+            for i in range(start, min(start + FRESH_SUMS, first + n_steps)):
+                store(out, i - first, value)
+                old, new = load(padded, i - h), load(padded, i + h + 1)
+                value = value + bend * slope + last * new - beyond * old
+                level = level + (new - old)
+                slope = slope + 2 * level - (2 * h + 1) * (new + old)
+
+    # Near the ends, use the polynomial of the first and of the last whole window.
     at, row = np.uintp, padded[first * LANES :]  # unsigned indices spare the test for negative ones
-    for i in range(h):
-        out[places[i]] = out[places[at(n - h + i)]] = 0.0
     for degree in range(order + 1):
-        left = right = 0.0
+        start_term = end_term = 0.0
         for i in range(2 * h + 1):
-            left += basis[degree, i] * row[places[i]]
-            right += basis[degree, i] * row[places[at(n - 2 * h - 1 + i)]]
+            start_term += basis[degree, i] * row[places[i]]
+            end_term += basis[degree, i] * row[places[at(n - 2 * h - 1 + i)]]
         for i in range(h):
-            out[places[i]] += left * basis[degree, i]
-            out[places[at(n - h + i)]] += right * basis[degree, at(h + 1 + i)]
+            a, b = places[i], places[at(n - h + i)]
+            out[a] = (out[a] if degree else 0.0) + start_term * basis[degree, i]
+            out[b] = (out[b] if degree else 0.0) + end_term * basis[degree, at(h + 1 + i)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ramanprep._core.types import Array
 
-GAP_RATIO = 4
+GAP_RATIO = 4  # a few dropped channels are no gap
 
 
 def unbroken_runs(axis: Array | None, n_channels: int) -> list[slice]:

@@ -1,10 +1,13 @@
 """The MLE-SG iteration and its schedule: Barton (2018), chapter 9 and Appendix B."""
 
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ramanprep._core.jit import kernel, reordering_kernel
+from ramanprep._core.jit import kernel
+from ramanprep._core.lanes import LANES, lane_bits, load, lowest_bit, store, where
+from ramanprep._core.savgol import filter_bank
 from ramanprep._core.types import Array
 from ramanprep.smooth._folded import folded_places, folded_rows, smooth_folded
 
@@ -29,9 +32,19 @@ FLAT_ITERATIONS = (
 LOWEST_SNR, HIGHEST_SNR = 20, 200
 BEYOND_HIGHEST_SNR = (2, 5)
 BAND_REACH = 32  # channels from the top of a band to its feet
-TABLE_SIZE = 1024
-# Times a word with a 1 in one byte, this has the position of that byte in its top byte.
-BYTE_NUMBERS = np.frombuffer(bytes(range(8)), np.uint64).byteswap()[0]
+TABLE_SIZE = 1024  # steps of the shrinkage, between which it is interpolated
+BISECTIONS = 50  # enough for the last digit
+LATE_SHARE = 5  # in the last fifth of the iterations, the window and the penalty grow
+WORD_BITS = 64
+
+
+class Plan(NamedTuple):
+    """What is to be done to each value of a block of rows."""
+
+    noise: Array  # by row
+    profile: Array  # the factor on that noise, by channel
+    counts: Array  # the iterations of each value
+    stages: Array  # the stage of each row's iterations, from `schedule`
 
 
 @kernel
@@ -62,7 +75,7 @@ def iteration_range(snr: Array) -> tuple[Array, Array]:
 
 def stage_filters(most: int) -> tuple[tuple[int, int], ...]:
     """The half-window and order of each stage that a run of that length can reach."""
-    return ((3, 5), *((2 + 2 * late, 3) for late in range(round(most / 5) + 1)))
+    return ((3, 5), *((2 + 2 * late, 3) for late in range(round(most / LATE_SHARE) + 1)))
 
 
 def schedule(fewest: Array, most: Array) -> Array:
@@ -71,7 +84,7 @@ def schedule(fewest: Array, most: Array) -> Array:
     The shape is (n_rows, max(most)), and -1 marks the iterations beyond a row's last.
     """
     iteration = np.arange(1, most.max() + 1)
-    last_plain = np.maximum(fewest, most - (most + 2) // 5)
+    last_plain = np.maximum(fewest, most - (most + LATE_SHARE // 2) // LATE_SHARE)
     stages = (iteration > fewest[:, None]) + np.maximum(0, iteration - last_plain[:, None])
     return np.where(iteration <= most[:, None], stages, -1)
 
@@ -87,7 +100,7 @@ def shrinkage(lam: float, p: float) -> tuple[float, Array]:
     strength = share ** (1 - p) / (2 - p)
     target = strength * p * np.linspace(0, 1, TABLE_SIZE + 1) ** (2 * (2 - p))
     low, high = np.full(TABLE_SIZE + 1, share), np.ones(TABLE_SIZE + 1)
-    for _ in range(50):
+    for _ in range(BISECTIONS):
         middle = (low + high) / 2
         short = (1 - middle) * middle ** (1 - p) > target
         low, high = np.where(short, middle, low), np.where(short, high, middle)
@@ -106,55 +119,60 @@ def count_iterations(
             counts[row, i] = min(np.int32(least + spread * distance[i]), limit)
 
 
-def folded_space(profile: Array, widest: int) -> tuple[Array, ...]:
-    """What `iterate` works in, for that noise profile and the widest half-window."""
-    places = folded_places(len(profile))
-    (padded, x), (_, y), (_, prior), (_, folded_profile) = folded_rows(4, len(profile), widest)
-    folded_profile[places] = profile
-    # Flags are written as bytes and read as words, to find the few raised ones eight at a time.
-    count, flags = np.zeros(len(x), np.int16), np.zeros(len(x), np.uint8)
-    return places, padded, x, y, prior, folded_profile, count, flags, flags.view(np.uint64)
+def iterate(block: Array, plan: Plan, lam: float, p: float, out: Array) -> None:
+    """Give each channel its count of iterations: smooth, then move back towards the data."""
+    n_channels = block.shape[1]
+    bases, sizes = filter_bank(stage_filters(plan.stages.shape[1]), n_channels)
+    threshold, table = shrinkage(lam, p)
+    # lam grows tenfold with each stage after the second.
+    thresholds = threshold * 10 ** (np.maximum(np.arange(len(sizes)) - 1, 0) / (2 - p))
+
+    places = folded_places(n_channels)
+    padded, rows = folded_rows(5, n_channels, int(sizes[:, 0].max()))
+    rows[0][places] = plan.profile
+    words = np.zeros(-(-len(rows[0]) // WORD_BITS), np.uint64)
+    space = places, padded[-1], rows, words, words.view(np.uint16)
+    _iterate(block, plan, (bases, sizes), (thresholds, table), space, out)
 
 
-@reordering_kernel
-def iterate(
+@kernel
+def _iterate(
     block: Array,
-    noise: Array,
-    counts: Array,
-    stages: Array,
-    bases: Array,
-    sizes: Array,
-    thresholds: Array,
-    table: Array,
-    space: tuple[Array, ...],
+    plan: Plan,
+    filters: tuple[Array, Array],
+    penalty: tuple[Array, Array],
+    space: tuple[Any, ...],
     out: Array,
 ) -> None:
-    """Give each channel its count of iterations: smooth, then move back towards the data."""
-    places, padded, x, y, prior, profile, count, beyond, words = space
+    """Barton's x is the estimate, y the data, and the prior is the smoothed estimate."""
+    (bases, sizes), (thresholds, table) = filters, penalty
+    places, padded, (profile, count, y, prior, x), words, beyond = space
     for row in range(len(block)):
         for i in range(len(places)):
             x[places[i]] = y[places[i]] = block[row, i]
-            count[places[i]] = counts[row, i]
-        zero = 0 * noise[row]  # added to x[i], it keeps AVX2 from a slow masked store
-        for iteration in range(stages.shape[1]):
-            stage, done = stages[row, iteration], np.int16(iteration)
+            count[places[i]] = plan.counts[row, i]
+        for done in range(plan.stages.shape[1]):
+            stage = plan.stages[row, done]
             if stage < 0:
                 break
             smooth_folded(padded, places, bases[stage], sizes[stage, 0], sizes[stage, 1], prior)
-            threshold = thresholds[stage] * noise[row]
-            for i in range(len(x)):
-                active, new, old = count[i] > done, prior[i], x[i]
-                x[i] = (new if active else old) + zero
-                beyond[i] = active & (abs(y[i] - new) > threshold * profile[i])
+            threshold = thresholds[stage] * plan.noise[row]
+            for i in range(len(x) // LANES):
+                # Adding 0 keeps the compiler from a masked store, which is slow with AVX2.
+                new = where(load(count, i) > done, load(prior, i), load(x, i)) + 0.0
+                store(x, i, new)
+                beyond[i] = lane_bits(abs(load(y, i) - new) > threshold * load(profile, i))
+            # Only a few values lie beyond the threshold. Their bits are read a word at a time.
             for word in range(len(words)):
-                found = words[word]
-                while found:
-                    lowest = found & (~found + np.uint64(1))
-                    found ^= lowest
-                    i = 8 * word + int((lowest * BYTE_NUMBERS) >> np.uint64(56))
-                    residual = y[i] - prior[i]
-                    place = TABLE_SIZE * np.sqrt(threshold * profile[i] / abs(residual))
-                    k = int(place)
-                    x[i] += residual * (table[k] + (place - k) * (table[k + 1] - table[k]))
+                bits = words[word]
+                while bits:
+                    j = np.uintp(WORD_BITS * word) + lowest_bit(bits)
+                    bits &= bits - np.uint64(1)
+                    if count[j] > done:
+                        residual = y[j] - x[j]
+                        place = TABLE_SIZE * np.sqrt(threshold * profile[j] / abs(residual))
+                        k = int(place)
+                        low, high = table[np.uintp(k)], table[np.uintp(k + 1)]
+                        x[j] += residual * (low + (place - k) * (high - low))
         for i in range(len(places)):
             out[row, i] = x[places[i]]

@@ -8,18 +8,24 @@ from ramanprep._core.blocks import as_block, sample_rows
 from ramanprep._core.jit import reordering_kernel
 from ramanprep._core.types import Array
 
-CLIP = 3.0
+CLIP = 3.0  # standard deviations; larger values count as bands
+MOST_CLIPPINGS = 50  # it settles within about five
 CLIPPED_RMS = 0.9848  # of unit Gaussian noise, once the clipping has settled
+LEAST_NOISY_SHARE = 0.25  # a row with fewer values that are not 0 counts as noise-free
 PROFILE_VALUES = 400  # differences behind each point of a noise profile
 PROFILE_RANGE = 20  # either way from its median
-PROFILE_ROWS = 64
+PROFILE_ROWS = 64  # more would cost time and change little
 PIECE_VARIANCE = 3.0  # about twice that of the logarithm of a size, times the values behind it
-MIN_PIECE = 32  # channels
-DETAIL_MIN_ROWS = 16
+MIN_PIECE, MAX_PIECE = 32, 128  # channels: wider than a band, narrower than a background
+DETAIL_MIN_ROWS = 16  # for quantiles across the rows
+NARROWEST_AVERAGE = 7  # channels, since neighbouring differences share their noise
+ONE_SIGMA_QUANTILES = np.array([0.1587, 0.8413])
 MOST_RISE = 4  # of the noise at a band over that around it
-ROUNDING = 1e-13
-EIGHTH = math.sqrt(math.comb(16, 8)) / 70  # the roughness of the roughness of unit white noise
-# Fourth differences that exceed the eighth by this much are not noise but a thicket of bands.
+ROUNDING = 1e-13  # a difference below this share of the values is no noise
+FOURTH_VARIANCE = math.comb(8, 4)  # of the fourth differences of unit white noise
+# The roughness of the roughness of unit white noise.
+EIGHTH = math.sqrt(math.comb(16, 8)) / FOURTH_VARIANCE
+# Fourth differences that exceed the eighth by this much are not noise but crowded bands.
 ROW_RATIO, PIECE_RATIO = 1.4, 1.2
 
 
@@ -27,7 +33,7 @@ ROW_RATIO, PIECE_RATIO = 1.4, 1.2
 def _clipped_rms(values: Array, out: Array) -> None:
     for row in range(len(values)):
         limit, previous, rms = np.inf, -1, 0.0
-        for _ in range(50):
+        for _ in range(MOST_CLIPPINGS):
             total, count = 0.0, 0
             for i in range(values.shape[1]):
                 square = values[row, i] * values[row, i]
@@ -39,7 +45,7 @@ def _clipped_rms(values: Array, out: Array) -> None:
                 break
             rms, previous = math.sqrt(total / count) / CLIPPED_RMS, count
             limit = (CLIP * rms) ** 2
-        out[row] = rms if 4 * previous > values.shape[1] else 0.0
+        out[row] = rms if previous > LEAST_NOISY_SHARE * values.shape[1] else 0.0
 
 
 def clipped_rms(values: Array) -> Array:
@@ -61,14 +67,14 @@ def _roughness(block: Array, weights: Array, out: Array) -> None:
 def roughness(block: Array, scale: Array | float = 1.0) -> Array:
     """Fourth differences over `scale`, as large as white noise. Bands hardly reach them."""
     out = np.empty((len(block), max(0, block.shape[1] - 4)))
-    _roughness(as_block(block), np.full(out.shape[1], 70**-0.5) / scale, out)
+    _roughness(as_block(block), np.full(out.shape[1], FOURTH_VARIANCE**-0.5) / scale, out)
     return out
 
 
 def row_noise(block: Array, profile: Array, *, white: bool = True) -> Array:
     """The factor by which each row's noise exceeds `profile`.
 
-    It is 0 for noise-free rows and, if the noise must be `white`, where bands drown it throughout.
+    It is 0 for noise-free rows and, if the noise must be `white`, where bands hide it throughout.
     """
     rough = roughness(block, profile[2:-2])
     noise = clipped_rms(rough)
@@ -96,7 +102,7 @@ def noise_profile(sample: Array) -> Array:
 
 def _broad_sizes(rough: Array) -> Array:
     """The noise in pieces so long that no single band passes for it."""
-    width = int(np.clip(PROFILE_VALUES / len(rough), MIN_PIECE, 4 * MIN_PIECE))
+    width = int(np.clip(PROFILE_VALUES / len(rough), MIN_PIECE, MAX_PIECE))
     count = max(1, rough.shape[1] // width)
     width = rough.shape[1] // count
     starts = np.linspace(0, rough.shape[1] - width, count).astype(int)
@@ -122,11 +128,12 @@ def _detailed_sizes(rough: Array) -> Array:
     Noise differs from row to row, and is as large in eighth differences as in fourth. A band is
     much larger in the fourth, so twice the first less the second leaves it out.
     """
-    window = np.hanning(max(7, 2 * PROFILE_VALUES // len(rough)) // 2 * 2 + 3)
+    window = np.hanning(max(NARROWEST_AVERAGE, 2 * PROFILE_VALUES // len(rough)) // 2 * 2 + 3)
 
     def variance(values: Array) -> Array:
         ordered = np.sort(values, axis=0)
-        ranks = np.rint(np.array([0.1587, 0.8413]) * (len(values) + 0.25) - 0.625).astype(int)
+        # The ranks at which Gaussian values are expected there, by Blom's formula.
+        ranks = np.rint(ONE_SIGMA_QUANTILES * (len(values) + 0.25) - 0.625).astype(int)
         spread = np.pad(np.ptp(ordered[ranks], axis=0) / 2, len(window) // 2, mode="symmetric")
         return np.convolve(spread**2, window / window.sum(), "valid")
 

@@ -7,7 +7,9 @@ import numpy as np
 
 from ramanprep._core.types import Array
 
-SPARE_COMPONENTS = 10
+SPARE_COMPONENTS = 10  # the least room left between the rank and its upper bound
+BISECTIONS = 40
+OPTIMAL_SLOPE = -4  # of the logarithm of the noise's D-transform, at the best threshold
 
 
 def optimal_threshold(singular_values: Array, aspect: float, bound: int) -> float:
@@ -23,13 +25,14 @@ def optimal_threshold(singular_values: Array, aspect: float, bound: int) -> floa
         return 0.0
     squares = (noise / edge) ** 2
     low, high = 1.0, 3.0  # in units of the edge; equal noise values, the worst case, give sqrt(3)
-    for _ in range(40):
+    for _ in range(BISECTIONS):
         y = (low + high) / 2
         phi = np.mean(y / (y**2 - squares))
         phi_slope = -np.mean((y**2 + squares) / (y**2 - squares) ** 2)
         psi = aspect * phi + (1 - aspect) / y
         psi_slope = aspect * phi_slope - (1 - aspect) / y**2
-        low, high = (y, high) if y * (phi_slope / phi + psi_slope / psi) < -4 else (low, y)
+        slope = y * (phi_slope / phi + psi_slope / psi)
+        low, high = (y, high) if slope < OPTIMAL_SLOPE else (low, y)
     return float(high * edge)
 
 

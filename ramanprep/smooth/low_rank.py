@@ -15,14 +15,17 @@ from ramanprep.smooth._oversampling import MAX_OVERSAMPLING, find_oversampling
 from ramanprep.smooth._rank import choose_rank
 from ramanprep.smooth.mlesg import MLESGSmoother
 
-TRAINING_VALUES = 2**23
+TRAINING_VALUES = 2**23  # 64 MB
 MIN_TRAINING_ROWS = 1024
-NOISE_ROWS = 256
+NOISE_ROWS = 256  # enough for a median
 FEW_SPECTRA = 10
 QUIETEST_ROW = 0.2  # of the median noise: no row may outweigh the others by more
 RESOLUTION = 1e-6  # singular values from a Gram matrix are rounding below this share of the largest
-MIN_VALUES_PER_SCALE = 12
-MOST_EXCESS = 2.0
+MIN_VALUES_PER_SCALE = 12  # for a root mean square
+MOST_EXCESS = 2.0  # of the usual residual over pure noise
+TRIANGLE_VARIANCE = 2 / 3  # of a triangular average of white noise, times its width
+# The relative variance of a row's root mean square, and of its noise estimate, times their values.
+RMS_VARIANCE, NOISE_VARIANCE = 0.6, 1.4
 OVERALL_SHARE = 0.7  # of the threshold: a row has few overall sizes, but thousands of places
 
 
@@ -109,6 +112,10 @@ class LowRankDenoiser(SpectrumTransformer):
     noise, and the rank is chosen by ScreeNOT (Donoho, Gavish and Romanov 2023), which allows for
     correlated noise. A large set is fitted on a reproducible sample of about eight million values.
 
+    A rare band that stays under the threshold is lost: in white noise, one 5 channels wide must be
+    about 5 standard deviations high to be kept reliably, and one 30 channels wide about 2. Bands
+    that shift from spectrum to spectrum raise the rank and lower the gain.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)
@@ -191,7 +198,9 @@ class LowRankDenoiser(SpectrumTransformer):
         noise = self._noise(residuals)
         rms = _sizes_by_scale(residuals, _scale_lengths(residuals.shape[1]))[1]
         width = 2.0 ** np.arange(rms.shape[1])
-        pure_noise = width**2 * np.sqrt(np.minimum(1, 2 / 3 * self.oversampling_ / width))
+        pure_noise = width**2 * np.sqrt(
+            np.minimum(1, TRIANGLE_VARIANCE * self.oversampling_ / width)
+        )
         if not noise.any():
             return pure_noise
         # Beyond the cap it is signal that most rows hold, as when the rank is too low.
@@ -214,9 +223,10 @@ class LowRankDenoiser(SpectrumTransformer):
         largest, rms = _sizes_by_scale(residuals, lengths)
         rounding = RESOLUTION * np.sqrt(np.einsum("ij,ij->i", block, block) / block.shape[1])
         expected = np.outer(np.maximum(self._noise(residuals), rounding), self.scale_noise_)
-        # The chance spread of a row's root mean square, and of its noise estimate.
         independent = residuals.shape[1] / self.oversampling_
-        spread = np.sqrt(0.6 / np.minimum(lengths, independent) + 1.4 / independent)
+        spread = np.sqrt(
+            RMS_VARIANCE / np.minimum(lengths, independent) + NOISE_VARIANCE / independent
+        )
         at_one_place = largest > self.threshold * expected
         overall = rms > (1 + OVERALL_SHARE * self.threshold * spread) * expected
         return np.any(at_one_place | overall, axis=1)

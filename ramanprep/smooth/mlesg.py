@@ -7,26 +7,26 @@ import pandas as pd
 
 from ramanprep._core.base import SpectrumTransformer
 from ramanprep._core.blocks import as_block, map_rows, sample_rows
-from ramanprep._core.savgol import filter_bank, smooth_rows
+from ramanprep._core.savgol import smooth_rows
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_channel_values, check_number, with_own_axis
 from ramanprep._core.wavenumbers import axis_from_labels, require_axis
 from ramanprep.smooth._iteration import (
+    Plan,
     band_heights,
     count_iterations,
-    folded_space,
     iterate,
     iteration_range,
     schedule,
-    shrinkage,
     stage_filters,
 )
 from ramanprep.smooth._noise import noise_profile, row_noise
 from ramanprep.smooth._oversampling import find_oversampling, noise_share
-from ramanprep.smooth._stopping import RUNGS, bearable_blur, blur, lower_own_levels, shared_levels
+from ramanprep.smooth._stopping import SCALES, bearable_blur, blur, lower_own_levels, shared_levels
 
-TRAINING_ROWS = 256
+TRAINING_ROWS = 256  # enough to find the bands that they share
 MOST_ITERATIONS = 500
+CUBIC = 3
 
 
 class MLESGSmoother(SpectrumTransformer):
@@ -73,7 +73,21 @@ class MLESGSmoother(SpectrumTransformer):
 
     Notes
     -----
-    Remove spikes first: they are kept, like any sharp band. Departures from Barton (2018):
+    Remove spikes first: they are kept, like any sharp band.
+
+    With the data y, the smoothed estimate x' and the noise s, each channel takes the x that
+    minimises ``(y - x)**2 / (2 * s**2) + lam * abs((x - x') / s)**p``. By default a channel within
+    2.2 s of x' takes that value. The filter has order 5 and 7 channels for the first `min_iter`
+    iterations, and then order 3 and 5 channels. In the last fifth of the iterations, the window
+    grows by 4 channels and `lam` tenfold each time. At a distance d from a listed peak, a channel
+    stops after ``min_iter + (max_iter - min_iter) * (1 - exp(-d**2 / (2 * peak_width**2)))``.
+
+    Little or nothing is removed where noise cannot be told from bands: if it is correlated over
+    more than 8 channels, or correlated in a lone weak spectrum (set `oversampling`), or a fixed
+    pattern far above the random noise (give `dark`, or calibrate the intensity). A lone spectrum
+    that is filled with bands under 3 channels wide looks like noise, and is smoothed as such.
+
+    Departures from Barton (2018):
 
     - The penalty of Eq. 9.9 is in units of the noise, so the unit of intensity does not matter,
       and its minimum is solved for rather than searched on a grid.
@@ -123,7 +137,7 @@ class MLESGSmoother(SpectrumTransformer):
 
         def count(block: Array, out: Array) -> None:
             for channels, part in self._interleaved(self._without_dark(block)):
-                out[:, channels] = self._plan(part, channels)[2]
+                out[:, channels] = self._plan(part, channels).counts
 
         return map_rows(count, self._check_new(X), self.n_jobs, dtype=np.int64)
 
@@ -139,7 +153,7 @@ class MLESGSmoother(SpectrumTransformer):
         )
         self.noise_share_ = noise_share(sample, self.oversampling_)
         self.noise_profile_ = np.empty(n_channels)
-        self.band_levels_ = np.full(n_channels, len(RUNGS), np.int8)
+        self.band_levels_ = np.full(n_channels, len(SCALES), np.int8)
         self.n_iter_, oversampled = 1, self.oversampling_ > 1
         for channels, part in self._interleaved(sample):
             self.noise_profile_[channels] = profile = noise_profile(part)
@@ -219,8 +233,7 @@ class MLESGSmoother(SpectrumTransformer):
             most[:] = self.max_iter
         return np.minimum(fewest, most), most
 
-    def _plan(self, block: Array, channels: slice) -> tuple[Array, Array, Array, Array]:
-        """The noise by row and by channel, the iterations of each value, and each row's stages."""
+    def _plan(self, block: Array, channels: slice) -> Plan:
         profile = self.noise_profile_[channels].copy()
         noise = self.noise_share_ * row_noise(block, profile)
         fewest, most = self._iteration_range(block, noise)
@@ -238,7 +251,7 @@ class MLESGSmoother(SpectrumTransformer):
         count_iterations(
             levels, allowed, self.peak_distance_[channels].copy(), fewest, most, counts
         )
-        return noise, profile, counts, stages
+        return Plan(noise, profile, counts, stages)
 
     def _transform(self, X: Array) -> Array:
         return map_rows(self._smooth, X, self.n_jobs)
@@ -254,14 +267,8 @@ class MLESGSmoother(SpectrumTransformer):
             self._smooth_white(part, channels, smoothed)
             np.subtract(smoothed, part, out=change[:, channels])
         # The interleaved spectra stop at slightly different places, which would leave a ripple.
-        smooth_rows(as_block(change), self.oversampling_, 3, out)
+        smooth_rows(as_block(change), self.oversampling_, CUBIC, out)
         out += block
 
     def _smooth_white(self, block: Array, channels: slice, out: Array) -> None:
-        noise, profile, counts, stages = self._plan(block, channels)
-        bases, sizes = filter_bank(stage_filters(stages.shape[1]), block.shape[1])
-        threshold, table = shrinkage(float(self.lam), float(self.p))
-        tenfold = np.maximum(np.arange(len(sizes)) - 1, 0)
-        thresholds = threshold * 10 ** (tenfold / (2 - self.p))
-        space = folded_space(profile, int(sizes[:, 0].max()))
-        iterate(block, noise, counts, stages, bases, sizes, thresholds, table, space, out)
+        iterate(block, self._plan(block, channels), float(self.lam), float(self.p), out)

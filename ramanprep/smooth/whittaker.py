@@ -15,8 +15,8 @@ from ramanprep.smooth._gaps import unbroken_runs
 from ramanprep.smooth._noise import noise_profile, row_noise
 from ramanprep.smooth._oversampling import find_oversampling, noise_share
 
-TRAINING_ROWS = 64
-POWER_WINDOW = 15
+TRAINING_ROWS = 64  # enough for a median
+POWER_WINDOW = 15  # frequencies over which the power spectrum is averaged
 MOST_LAM = 1e10  # beyond this, rounding in the solver starts to show
 CUTOFFS = np.geomspace(0.2, 50, 81)  # candidates for lam ** (1 / (2 * diff_order)), in channels
 
@@ -72,7 +72,8 @@ class WhittakerSmoother(SpectrumTransformer):
     Notes
     -----
     One `lam` serves the whole axis, so the best one overall still lowers the sharpest bands.
-    `MLESGSmoother` spares them.
+    `MLESGSmoother` spares them. "auto" minimises Stein's unbiased estimate of the error for each of
+    up to 64 spectra, and takes the median. In correlated noise it smooths too little.
 
     Examples
     --------

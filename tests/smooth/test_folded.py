@@ -5,8 +5,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import savgol_filter
 
 from ramanprep._core.savgol import filter_bank
-from ramanprep.smooth._folded import smooth_folded
-from ramanprep.smooth._iteration import folded_space
+from ramanprep.smooth._folded import folded_places, folded_rows, smooth_folded
 
 
 @settings(max_examples=300)
@@ -17,7 +16,8 @@ from ramanprep.smooth._iteration import folded_space
 def test_folded_smoothing_equals_scipy(n_channels, wanted):
     row = np.random.default_rng(n_channels).normal(size=n_channels)
     (basis,), ((half_window, order),) = filter_bank((wanted,), n_channels)
-    places, padded, x, _, out, *_ = folded_space(np.ones(n_channels), half_window)
+    places = folded_places(n_channels)
+    (padded, _), (x, out) = folded_rows(2, n_channels, half_window)
     x[places] = row
     smooth_folded(padded, places, basis, half_window, order, out)
     assert_allclose(out[places], savgol_filter(row, 2 * half_window + 1, order), atol=1e-7)
@@ -25,8 +25,9 @@ def test_folded_smoothing_equals_scipy(n_channels, wanted):
 
 def test_running_sums_stay_exact_along_a_long_row_on_a_high_offset():
     noise = np.random.default_rng(0).normal(size=200_000)
-    (basis,), _ = filter_bank(((4, 3),), len(noise))
-    places, padded, x, _, out, *_ = folded_space(np.ones(len(noise)), 4)
+    (basis,), _ = filter_bank(((5, 3),), len(noise))
+    places = folded_places(len(noise))
+    (padded, _), (x, out) = folded_rows(2, len(noise), 5)
     x[places] = 1e6 + noise
-    smooth_folded(padded, places, basis, 4, 3, out)
-    assert_allclose(out[places] - 1e6, savgol_filter(noise, 9, 3), atol=1e-4)
+    smooth_folded(padded, places, basis, 5, 3, out)
+    assert_allclose(out[places] - 1e6, savgol_filter(noise, 11, 3), atol=1e-4)
