@@ -144,7 +144,8 @@ def despiking_accuracy(spike_mask: Any, detected: Any, *, min_overlap: float = 0
 def despiking_precision(spike_free: Any, despiked: Any) -> float:
     """1 minus the mean squared error of `despiked` over the variance of `spike_free`.
 
-    This is the precision of Li et al. (2016), Eq. 14: how little the spectra are distorted.
+    This is the precision of Li et al. (2016), Eq. 14: how little the spectra are distorted. The
+    paper speaks of the covariance of the difference; its mean square lets an offset count too.
     """
     truth, result = _rows(spike_free), _rows(despiked)
     _same_shape(spike_free=truth, despiked=result)

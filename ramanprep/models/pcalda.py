@@ -54,6 +54,9 @@ class PCALDA(LinearSpectrumClassifier):
     followed by ``LinearDiscriminantAnalysis()`` does, but decomposes the smaller of XX' and X'X.
     Components that hold nothing but rounding error are left out.
 
+    A spectrum with the scores t goes to the class with the highest ``m' S^-1 (t - m / 2) +
+    log(prior)``, where m is the mean score of the class and S the pooled covariance within classes.
+
     Examples
     --------
     >>> X = [[1, 9, 2], [2, 8, 2], [1, 8, 1], [8, 1, 2], [9, 2, 1], [8, 2, 2]]

@@ -57,6 +57,12 @@ class PLSDA(LinearSpectrumClassifier):
         The decision function on the spectral axis: ``X @ coef_.T + intercept_``.
     intercept_ : ndarray of shape (n_classes,) or (1,)
 
+    Notes
+    -----
+    The components are those of `sklearn.cross_decomposition.PLSRegression` on a 0/1 column per
+    class. `fit` holds one float64 copy of `X`. The squared VIP of a channel is its squared weight,
+    averaged over the components by the sum of squares of y that each explains, times n_channels.
+
     Examples
     --------
     >>> X = [[1, 9, 2], [2, 8, 2], [1, 8, 1], [8, 1, 2], [9, 2, 1], [8, 2, 2]]

@@ -141,7 +141,8 @@ def exposure_study(
     Notes
     -----
     The spectra of a class differ only by the detector's noise. Real samples also differ from one
-    another, so expect to need a longer exposure.
+    another, so expect to need a longer exposure. With 50 spectra, a rate near 95% has a standard
+    error of 3 points: raise `n_spectra` to settle a close call.
 
     Examples
     --------

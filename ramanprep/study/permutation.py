@@ -152,7 +152,11 @@ def permutation_test(
     Notes
     -----
     Where each group has one label, whole groups trade labels. Otherwise labels are shuffled within
-    each group, and groups of equal size trade their sets of labels.
+    each group, and groups of equal size trade their sets of labels. If b of the m shuffles score
+    at least as well as the true labels, p is ``(b + 1) / (m + 1)``.
+
+    Leading steps that never see the labels are fitted once per distinct fold. Leave-one-out folds
+    are the same for every shuffle; stratified folds are not, and cost a fit of all steps each.
 
     Examples
     --------

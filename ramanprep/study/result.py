@@ -47,9 +47,11 @@ class StudyResult(Printable):
         Pooled over the folds. Classification: ``accuracy``, ``balanced_accuracy``, ``auc``,
         ``sensitivity`` and ``specificity`` (dicts by class) and ``confusion_matrix`` (a DataFrame
         with a row per true class). Calibration: ``rmsecv``, ``r2``, ``bias`` and ``rep`` (REP%),
-        which are dicts by target if there are several.
+        which are dicts by target if there are several. With more than two classes, ``auc`` is the
+        mean of each against the rest; it is absent if the classifier gives no scores.
     intervals : dict
-        The 95% confidence interval of each metric as (low, high), from resampling the groups.
+        The 95% confidence interval of each metric as (low, high), from 2,000 resamples of the
+        groups. Where every group is right, it is the exact binomial bound instead.
     verdicts : DataFrame
         The spectra of each group, pooled into one prediction.
     classes : ndarray or None

@@ -68,6 +68,13 @@ class PipelineSearchCV(GridSearchCV):
       fold then scores ``1 - n_folds * its squared errors / the total sum of squares``, so that the
       mean score is the R2 of the pooled predictions, and the best has the lowest RMSECV.
     - If no candidate has a score, `fit` raises an error instead of picking the first.
+    - A split that tests on its training rows, or a class with one member, is an error.
+
+    Under leave-one-out, the mean of "neg_root_mean_squared_error" is the mean absolute error. Use
+    the default or "neg_mean_squared_error"; the latter is also the sound choice when y varies only
+    a little within a fold. A scoring function of your own gets the whole pipeline and raw spectra,
+    so it transforms the held-out rows once per candidate. A whole step given as a candidate keeps
+    its own `set_output` setting.
 
     Examples
     --------
