@@ -1,9 +1,12 @@
 """The race against the peers: same run, same data, and equal results where the method is the same.
 
 pip install chemotools pentapy pybaselines ramanspy
-python -m benchmarks.speed [race] [threads] [start]
+python -m benchmarks.speed [race] [studies] [release] [threads] [start]
+
+`release` compares with version 0.1.0, which it takes from the git history.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -12,6 +15,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -30,9 +34,14 @@ from ramanprep._core.types import Array
 
 Run = Callable[[], Any]
 DEPENDENCIES = "numpy, scipy, sklearn.base, joblib, pandas, numba"
+RELEASE = "9e7ab91"  # the commit of 0.1.0
+FITS_PER_SAMPLE = 20
+# The clock of the process is less disturbed by other work, but adds up the time of all threads.
+CLOCK = time.process_time if os.environ.get("RAMANPREP_CLOCK") == "cpu" else time.perf_counter
 
 
-def default_chain() -> Pipeline:
+def paper_chain() -> Pipeline:
+    """KPCARD, airPLS, MLE-SG, EMSC and PCA-LDA, each of which learns from the training rows."""
     steps = rp.KPCARDDespiker(), rp.AirPLSBaseline(), rp.MLESGSmoother(), rp.EMSCCorrector()
     return make_pipeline(*steps, rp.PCALDA())
 
@@ -42,9 +51,9 @@ def race(*runs: Run, seconds: float = 4.0) -> list[float]:
     best, deadline, rounds = [np.inf] * len(runs), time.perf_counter() + seconds, 0
     while rounds < 3 or time.perf_counter() < deadline:
         for i, run in enumerate(runs):
-            start = time.perf_counter()
+            start = CLOCK()
             run()
-            best[i] = min(best[i], time.perf_counter() - start)
+            best[i] = min(best[i], CLOCK() - start)
         rounds += 1
     return best
 
@@ -88,6 +97,10 @@ def baseline_rows(X: Array) -> Iterator[list[str]]:
         yield faster(name, "pybaselines", ours, theirs, target, agreement(ours(), theirs(), X))
 
 
+def leave_one_out(model: Any, X: Array, y: Array) -> Array:
+    return cross_val_predict(model, X, y, cv=LeaveOneOut())
+
+
 def leave_one_out_row(lam: float | str) -> list[str]:
     from chemotools.baseline import AirPls
     from chemotools.scatter import ExtendedMultiplicativeScatterCorrection
@@ -104,10 +117,37 @@ def leave_one_out_row(lam: float | str) -> list[str]:
         PCA(10),
         LinearDiscriminantAnalysis(),
     )
-    runs = [partial(cross_val_predict, chain, X, y, cv=LeaveOneOut()) for chain in (ours, theirs)]
-    same = f"{np.mean(runs[0]() == runs[1]()):.0%} of labels equal"
+    runs = partial(rp.run_study, ours, X, y), partial(leave_one_out, theirs, X, y)
+    same = f"{np.mean(runs[0]().predictions['y_pred'] == runs[1]()):.0%} of labels equal"
     name = f"Leave-one-out, {'`lam` learned' if lam == 'auto' else 'same `lam`'}"
-    return faster(name, "chemotools, scikit-learn", *runs, 10, same)
+    return faster(name, "chemotools, scikit-learn", *runs, 10 if lam == "auto" else 25, same)
+
+
+def study_rows() -> Iterator[list[str]]:
+    with threadpool_limits(1):
+        yield from map(leave_one_out_row, (1e6, "auto"))
+        classes = rp.make_raman_classification(600, 1024, return_X_y=True, random_state=0)
+        X, amounts = rp.make_raman_regression(600, 1024, return_X_y=True, random_state=0)
+        yield update_row(rp.PCALDA(10), *classes)
+        yield update_row(rp.PLSDA(10), *classes)
+        yield update_row(rp.PLSRegressor(10), X, amounts)
+
+
+def update_row(model: Any, X: Array, y: Array) -> list[str]:
+    """Exact updates against whole fits, of which every twentieth is made and timed."""
+    folds = list(LeaveOneOut().split(X))[::FITS_PER_SAMPLE]
+
+    def whole_fits() -> Array:
+        return np.concatenate([clone(model).fit(X[a], y[a]).predict(X[b]) for a, b in folds])
+
+    updates = partial(rp.run_study, model, X, y)
+    found = updates().predictions.filter(like="y_pred").to_numpy()[::FITS_PER_SAMPLE]
+    gap = agreement(found.ravel(), whole_fits().ravel(), y)
+    mine, sampled = race(updates, whole_fits, seconds=0)
+    other = sampled * FITS_PER_SAMPLE
+    times = f"{1e3 * mine:.0f}", f"{1e3 * other:.0f}"
+    name = f"Leave-one-out, 600 x 1,024, `{model}`"
+    return [name, "600 whole fits", *times, f"{other / mine:.1f}x faster", "10x", gap]
 
 
 def race_rows() -> Iterator[list[str]]:
@@ -129,8 +169,7 @@ def race_rows() -> Iterator[list[str]]:
         theirs = partial(WhitakerHayes().apply, SpectralContainer(X, data.wavenumbers))
         yield faster("Whitaker-Hayes", "RamanSPy", ours, theirs, 15, "a variant")
         ours = partial(rp.MLESGSmoother().fit_transform, X)
-        yield within("MLE-SG", "`savgol_filter`", ours, partial(savgol_filter, X, 7, 3), 15)
-        yield from map(leave_one_out_row, (1e6, "auto"))
+        yield within("MLE-SG", "`savgol_filter`", ours, partial(savgol_filter, X, 7, 3), 6)
     maps = {
         "5% hit": np.vstack(list(spiked_blocks(8410))).astype(float),
         "22% hit, all shapes": rp.make_raman_regression(8410, 849, random_state=0).X.astype(float),
@@ -145,14 +184,14 @@ def thread_rows() -> Iterator[list[str]]:
     X = np.vstack(list(spiked_blocks(40_000))).astype(float)
     others = [rp.ArPLSBaseline(), rp.WhitakerHayesDespiker(), rp.SavitzkyGolaySmoother()]
     with threadpool_limits(1):
-        for step in [*default_chain()[:-1], *others]:
+        for step in [*paper_chain()[:-1], *others]:
             fitted = [clone(step).set_params(n_jobs=n_jobs).fit(X) for n_jobs in (1, 2)]
             one, two = race(*(partial(each.transform, X) for each in fitted))
             yield [f"`{type(step).__name__}`", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}x"]
     one, two = race(*(partial(map_rows, lambda a, b: np.copyto(b, a), X, n) for n in (1, 2)))
     yield ["Only copying the spectra", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}x"]
     X, y = rp.make_raman_classification(200, return_X_y=True, random_state=0)
-    chain = default_chain().set_params(airplsbaseline__n_jobs=-1, kpcarddespiker__n_jobs=-1)
+    chain = paper_chain().set_params(airplsbaseline__n_jobs=-1, kpcarddespiker__n_jobs=-1)
     grid = {"pcalda__n_components": range(2, 10)}
     one, two = race(*(partial(GridSearchCV(chain, grid, n_jobs=n).fit, X, y) for n in (1, 2)))
     yield ["`GridSearchCV`, steps at `n_jobs=-1`", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}x"]
@@ -171,10 +210,14 @@ def start_rows() -> Iterator[list[str]]:
     setup = "from benchmarks.speed import *; d = rp.make_raman_classification(random_state=0)"
     with tempfile.TemporaryDirectory() as cache:
         for name, target in (("compiling", "20 s"), ("from the cache", "")):
-            first = in_new_process(setup, "default_chain().fit(d.X, d.y)", NUMBA_CACHE_DIR=cache)
-            yield [f"First fit of the default chain, {name}", f"{first:.1f} s", target]
+            first = in_new_process(setup, "paper_chain().fit(d.X, d.y)", NUMBA_CACHE_DIR=cache)
+            yield [
+                f"First fit of KPCARD, airPLS, MLE-SG, EMSC and PCA-LDA, {name}",
+                f"{first:.1f} s",
+                target,
+            ]
     X, y = rp.make_raman_classification(100, 1024, return_X_y=True, random_state=0)
-    chain = default_chain().fit(X, y)
+    chain = paper_chain().fit(X, y)
     with threadpool_limits(1):
         (fit,) = race(partial(clone(chain).fit, X, y))
         each = [race(partial(chain.predict, row[None]), seconds=0)[0] for row in X]
@@ -183,8 +226,32 @@ def start_rows() -> Iterator[list[str]]:
     yield ["One spectrum through the fitted chain, median", latency, ""]
 
 
+def measure_version(folder: Path, data: Path) -> dict[str, float]:
+    """Run `version_costs` on the package in `folder`, with nothing compiled yet."""
+    script = Path(__file__).with_name("version_costs.py")
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": cache}
+        return json.loads(subprocess.check_output([sys.executable, script, data], env=environment))
+
+
+def release_rows() -> Iterator[list[str]]:
+    root = Path(__file__).parents[1]
+    X, y = rp.make_raman_classification(100, 1024, return_X_y=True, random_state=0)
+    with tempfile.TemporaryDirectory() as name:
+        old = Path(name)
+        archive = subprocess.check_output(["git", "archive", RELEASE, "ramanprep"], cwd=root)
+        subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+        np.savez(old / "data.npz", X=X, y=y)
+        before, now = (measure_version(folder, old / "data.npz") for folder in (old, root))
+    for what, cost in now.items():
+        yield [what, f"{before[what]:.2f}", f"{cost:.2f}", f"{cost / before[what]:.2f}"]
+
+
+RACE = ["Ours", "Against", "ms", "Its ms", "Ratio", "Target", "Difference"]
 TABLES = {
-    "race": (["Ours", "Against", "ms", "Its ms", "Ratio", "Target", "Difference"], race_rows),
+    "race": (RACE, race_rows),
+    "studies": (RACE, study_rows),
+    "release": (["What", "0.1.0", "Now", "Ratio"], release_rows),
     "threads": (["40,000 x 849", "`n_jobs=1`, s", "`n_jobs=2`, s", "Gain"], thread_rows),
     "start": (["What", "Time", "Target"], start_rows),
 }
