@@ -21,6 +21,7 @@ from tests.despike.contract_cases import CASES as DESPIKE_CASES
 from tests.scale.contract_cases import CASES as SCALE_CASES
 from tests.smooth.contract_cases import CASES as SMOOTH_CASES
 from tests.synthetic import AXIS, raw_spectra
+from tests.transfer.contract_cases import CASES as TRANSFER_CASES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -30,6 +31,7 @@ DEFAULTS = [
     if inspect.isclass(member) and issubclass(member, SpectrumTransformer)
 ]
 CASES = DEFAULTS + DESPIKE_CASES + BASELINE_CASES + SMOOTH_CASES + SCALE_CASES + AXIS_CASES
+CASES += TRANSFER_CASES
 TRAIN, NEW = raw_spectra(60, seed=0), raw_spectra(37, seed=10)
 
 
@@ -133,7 +135,10 @@ def test_read_only_memory_map_in_column_order(estimator, tmp_path):
 
 @pytest.mark.parametrize("factor", [1e-6, 1e6])
 def test_unit_of_intensity_does_not_matter(estimator, factor):
-    scaled = clone(estimator).fit(TRAIN * factor)
+    scaled = clone(estimator)
+    if getattr(estimator, "primary", None) is not None:  # standards are spectra too
+        scaled.set_params(primary=scaled.primary * factor, secondary=scaled.secondary * factor)
+    scaled.fit(TRAIN * factor)
     estimator.fit(TRAIN)
     undo = 1 if class_name(estimator) == "SpectrumNormalizer" else factor
     assert_same(scaled.transform(NEW * factor) / undo, estimator.transform(NEW), 1e-6)

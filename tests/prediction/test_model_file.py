@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_array_equal
-from sklearn.base import clone
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone, is_classifier
 from sklearn.cross_decomposition import PLSRegression
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -61,17 +61,21 @@ def test_plain_values_survive(value):
         [rp.SpectrumNormalizer(), PLSRegression()],
         [Ridge()],
         [rp.AutoClassifier()],
+        [rp.AutoRegressor()],
     ],
     ids=lambda steps: type(steps[-1]).__name__,
 )
 def test_a_loaded_model_predicts_as_the_saved_one(steps, tmp_path):
     train, new = measure(12, 0), measure(4, 5).to_frame()
-    if not isinstance(steps[-1], PLSRegression | Ridge):
+    if is_classifier(steps[-1]):
         as_classes(train)
     fitted = make_pipeline(*steps).fit(train.to_frame(), train.labels)
     rp.save_model(fitted, tmp_path / "m")
     loaded = rp.load_model(tmp_path / "m")
-    assert loaded.predict(new).tolist() == pytest.approx(fitted.predict(new).tolist(), rel=1e-12)
+    if is_classifier(fitted):
+        assert_array_equal(loaded.predict(new), fitted.predict(new))
+    else:
+        assert_allclose(loaded.predict(new), fitted.predict(new), rtol=1e-12)
     if hasattr(fitted, "predict_proba"):
         assert loaded.predict_proba(new) == pytest.approx(fitted.predict_proba(new), rel=1e-9)
 

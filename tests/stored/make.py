@@ -1,12 +1,15 @@
 """Store what this release writes, for later ones to open: ``python -m tests.stored.make``."""
 
+import inspect
 import pickle
 from pathlib import Path
 
 import numpy as np
+from sklearn.pipeline import make_pipeline
 
 import ramanprep as rp
 from ramanprep.recipes import write_recipe
+from tests.prediction.data import as_classes, measure
 from tests.synthetic import noisy_mixtures
 
 AXIS = np.linspace(400.0, 1800.0, 96)
@@ -34,14 +37,35 @@ def fitted_estimators():
     needed = {
         "Cropper": {"ranges": (600, 1700)},
         "IntensityCalibrator": {"measured": 1 + AXIS / 2000, "certified": np.ones(len(AXIS))},
+        "InstrumentStandardizer": {"secondary": X[1:5] * AXIS / 1000, "primary": X[1:5]},
         "Resampler": {"step": 20},
     }
     for name in rp.__all__:
         kind = getattr(rp, name)
         if hasattr(kind, "fit_transform"):
             axis = {"wavenumbers": AXIS} if "wavenumbers" in kind().get_params() else {}
-            estimator = kind(**axis, **needed.get(name, {})).fit(train, y)
+            estimator = kind(**axis, **needed.get(name, {}))
+            takes_groups = "groups" in inspect.signature(estimator.fit).parameters
+            estimator.fit(train, y, **({"groups": np.arange(24) // 4} if takes_groups else {}))
             yield estimator, new, estimator.transform(new)
+
+
+def models():
+    """A model of each kind, by the name of its file, with its training spectra."""
+    chain = make_pipeline(rp.make_default_chain(), rp.EMSCCorrector(), rp.PLSRegressor())
+    axis = np.linspace(400.0, 1800.0, 141)
+    return {
+        "chain": (chain, measure(10, 0, axis)),
+        "auto-regressor": (rp.AutoRegressor(), measure(10, 0, axis)),
+        "auto-classifier": (rp.AutoClassifier(), as_classes(measure(10, 0, axis))),
+    }
+
+
+def predictions(path):
+    """What a model file says of new spectra on a drifted axis, of which the last is empty."""
+    new = measure(3, 7, np.linspace(401.0, 1801.0, 141))
+    new.X[-1] = 300
+    return rp.workflows.predict(path, new).table
 
 
 if __name__ == "__main__":
@@ -51,3 +75,8 @@ if __name__ == "__main__":
         spectra().write(folder / f"spectra.{suffix}")
     write_recipe(rp.make_apri(), folder / "apri.toml")
     (folder / "estimators.pickle").write_bytes(pickle.dumps(list(fitted_estimators()), protocol=4))
+    for name, (model, training) in models().items():
+        rp.save_model(model, folder / f"{name}.model", training)
+        predictions(folder / f"{name}.model").to_csv(
+            folder / f"{name}.predictions.csv", index=False
+        )
