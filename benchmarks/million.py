@@ -15,15 +15,21 @@ from sklearn.pipeline import Pipeline, make_pipeline
 import ramanprep as rp
 from benchmarks.common import output_path, print_table
 from benchmarks.memory import in_fresh_process, peak_resident_bytes
-from benchmarks.spiked_map import N_CHANNELS, spiked_blocks
+from benchmarks.spiked_map import AXIS, N_CHANNELS, spiked_blocks
 
 CHECKED_ROWS = 500
+LONE_BAND = 1482  # cm-1; one of the simulated bands
 
 
-def chain() -> Pipeline:
-    return make_pipeline(
-        rp.KPCARDDespiker(), rp.AirPLSBaseline(), rp.MLESGSmoother(), rp.EMSCCorrector()
-    )
+def chain(name: str) -> Pipeline:
+    """KPCARD and what follows it."""
+    if name == "papers":
+        steps = [rp.AirPLSBaseline(), rp.MLESGSmoother(), rp.EMSCCorrector()]
+    else:
+        steps = [rp.AutoBaseline(wavenumbers=AXIS)]
+    if name == "peak-fit":
+        steps.append(rp.PeakFitter([LONE_BAND], wavenumbers=AXIS))
+    return make_pipeline(rp.KPCARDDespiker(), *steps)
 
 
 def generate(path: Path, n_spectra: int) -> None:
@@ -34,9 +40,9 @@ def generate(path: Path, n_spectra: int) -> None:
             file.write(block.astype("<f4").data)
 
 
-def clean(raw: Path, output: Path, n_jobs: int) -> tuple[Pipeline, float, float, int]:
+def clean(name: str, raw: Path, output: Path, n_jobs: int) -> tuple[Pipeline, float, float, int]:
     start = time.perf_counter()
-    fitted = rp.fit_on_sample(chain(), raw)
+    fitted = rp.fit_on_sample(chain(name), raw)
     middle = time.perf_counter()
     rp.transform_to_disk(fitted, raw, output, n_jobs=n_jobs)
     return fitted, middle - start, time.perf_counter() - middle, peak_resident_bytes()
@@ -55,7 +61,7 @@ def check(fitted: Pipeline, raw: Path, output: Path) -> float:
     X, result = load(raw), load(output)
     rows = np.linspace(0, len(X) - 1, CHECKED_ROWS).astype(int)
     expected = fitted.transform(X[rows])
-    np.testing.assert_allclose(result[rows], expected, atol=1e-4 * np.abs(expected).max())
+    np.testing.assert_allclose(result[rows], expected, atol=1e-4 * np.nanmax(np.abs(expected)))
     return float(fitted[0].detect(X[:10_000]).any(axis=1).mean())
 
 
@@ -64,14 +70,18 @@ def main() -> None:
     parser.add_argument("n_spectra", type=int, nargs="?", default=1_300_000)
     parser.add_argument("--n-jobs", type=int, default=2)
     parser.add_argument("--format", choices=["npy", "zarr"], default="npy", help="of the output")
+    parser.add_argument("--chain", choices=["papers", "baseline", "peak-fit"], default="papers")
     options = parser.parse_args()
-    chain().fit_transform(next(spiked_blocks(2000)))  # leaves the compiled kernels in the cache
+    chain(options.chain).fit_transform(next(spiked_blocks(2000)))  # compiles the kernels
     with tempfile.TemporaryDirectory(dir=output_path("")) as folder:
         raw, output = Path(folder, "raw.npy"), Path(folder, f"clean.{options.format}")
         generate(raw, options.n_spectra)
-        fitted, fit, transform, peak = in_fresh_process(clean, raw, output, options.n_jobs)
+        fitted, fit, transform, peak = in_fresh_process(
+            clean, options.chain, raw, output, options.n_jobs
+        )
         despiked = check(fitted, raw, output)
     figures = {
+        "Chain": options.chain,
         "Spectra": f"{options.n_spectra:,} x {N_CHANNELS}",
         "Rows despiked": f"{despiked:.1%}",
         "Threads": options.n_jobs,

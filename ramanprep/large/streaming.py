@@ -54,7 +54,9 @@ def _transform_blocks(
     """Yield the results in order, never reading far ahead of the one that is due."""
     columns, config = _column_labels(fitted, source), get_config()
     pending: deque[Future[Array]] = deque()
-    pool, start = ThreadPoolExecutor(n_threads), 0
+    # The limit on BLAS holds for the whole process, but that on OpenMP only in its own thread.
+    pool = ThreadPoolExecutor(n_threads, initializer=threadpool_limits, initargs=(1, "openmp"))
+    start = 0
     try:
         for block in source.blocks(size):
             task = (fitted, label_block(block, columns), start, config)

@@ -89,6 +89,17 @@ def test_lazy_transform(client, saboteur):
     assert_same(client.compute(lazy).result(PATIENCE), fitted.transform(RAW))
 
 
+def test_lazy_default_chain_and_peak_fits(client):
+    data = rp.make_raman_map(120, 400, random_state=0)
+    strongest = data.wavenumbers[np.ptp(np.sort(data.X, axis=0)[5:-5], axis=0).argmax()]
+    fitter = rp.PeakFitter([strongest], wavenumbers=data.wavenumbers)
+    fitted = make_pipeline(rp.make_default_chain(), fitter).fit(data.X)
+    expected = fitted.transform(data.X)
+    assert np.isfinite(expected).mean() > 0.5
+    lazy = fitted.transform(da.from_array(data.X, chunks=(30, 200)))
+    assert_allclose(client.compute(lazy).result(PATIENCE), expected, rtol=1e-9)
+
+
 def test_study(client, saboteur):
     pipeline = make_pipeline(saboteur, rp.SavitzkyGolaySmoother(), rp.PCALDA(3))
     X, y = small_study(contrast=20)

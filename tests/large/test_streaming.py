@@ -109,19 +109,19 @@ def test_warnings_are_those_of_one_transform(rows, tmp_path):
 
 
 @pytest.mark.skipif(cpu_count() < 2, reason="needs two cores")
-def test_blocks_run_side_by_side_with_one_blas_thread(tmp_path):
-    meeting, blas_threads = threading.Barrier(2, timeout=20), set()
+def test_blocks_run_side_by_side_with_one_blas_and_openmp_thread(tmp_path):
+    meeting, threads = threading.Barrier(2, timeout=20), set()
 
     def meet(block):
         if block[0, 0] > 0:
             meeting.wait()
-        blas_threads.update(p["num_threads"] for p in threadpool_info() if p["user_api"] == "blas")
+        threads.update(pool["num_threads"] for pool in threadpool_info())
         return block
 
     X = np.arange(3 * 64.0)[:, None]
     with threadpool_limits(2):
         rp.transform_to_disk(FunctionTransformer(meet), X, tmp_path / "out.npy", n_jobs=2)
-    assert blas_threads <= {1}
+    assert threads <= {1}
 
 
 def test_progress_bar(tmp_path, capsys):
