@@ -1,7 +1,9 @@
 site_name: ramanprep
 site_description: Raman spectra preprocessing as scikit-learn estimators
 use_directory_urls: false # so that the site also opens from local files
-exclude_docs: _hooks/
+exclude_docs: |
+  _figures/
+  _hooks/
 
 theme:
   name: material
@@ -13,40 +15,51 @@ extra_css: [style.css]
 nav:
   - Overview: index.md
   - getting-started.md
-  - clean.md
-  - choosing-steps.md
+  - Tasks:
+      - clean.md
+      - classify.md
+      - calibrate.md
+      - predict.md
+      - bands.md
+      - simulator.md
   - Methods:
+      - choosing-steps.md
       - despiking.md
       - baselines.md
       - smoothing.md
       - axis.md
+      - transfer.md
       - models.md
-  - Studies:
       - studies.md
       - metrics.md
-      - plots.md
-      - simulator.md
-  - Files and scale:
+  - Reference:
       - formats.md
       - command-line.md
+      - plots.md
       - large-data.md
+      - moving-over.md
+      - validation.md
       - speed.md
-  - moving-over.md
+      - glossary.md
+      - references.md
   - API reference:
       - reference/index.md
+      - reference/workflows.md
       - reference/despike.md
       - reference/baseline.md
       - reference/smooth.md
       - reference/axis.md
+      - reference/transfer.md
+      - reference/bands.md
       - reference/models.md
       - reference/auto.md
       - reference/study.md
+      - reference/prediction.md
       - reference/metrics.md
       - reference/simulate.md
       - reference/io.md
       - reference/large.md
       - reference/plot.md
-      - reference/workflows.md
   - contributing.md
 
 validation:
