@@ -197,6 +197,7 @@ class EMSCCorrector(SpectrumTransformer):
             projection[1:], _ = _least_squares_projection(terms[1:], weights)
         self.reference_, self.terms_, self.term_names_ = reference, terms, np.array(names)
         self.weights_, self.projection_ = weights, projection
+        self._tables = self._tabulate()
 
     def _learn_reference(self, X: Array) -> Array:
         if not isinstance(self.reference, str):
@@ -219,13 +220,17 @@ class EMSCCorrector(SpectrumTransformer):
         least = np.clip(3 / np.sqrt(used.sum()), LEAST_CORRELATION, 0.5)
         return float(1 / (least * np.sqrt(variance))) if variance > 0 else 0.0
 
+    def _tabulate(self) -> tuple[Any, ...]:
+        """Lay the fitted model out as the kernel reads it."""
+        n_kept = 1 + sum(name.startswith("analyte") for name in self.term_names_)
+        tables = map(in_chunks, (self.projection_, self.terms_, self.weights_[None]))
+        return *tables, np.sqrt(self.terms_**2 @ self.weights_), n_kept, self._evidence()
+
     def _transform(self, X: Array) -> Array:
         result = np.empty(X.shape, result_dtype(X))
         unlike = np.empty(len(X), dtype=bool)
-        n_kept = 1 + sum(name.startswith("analyte") for name in self.term_names_)
-        tables = map(in_chunks, (self.projection_, self.terms_, self.weights_[None]))
-        norms = np.sqrt(self.terms_**2 @ self.weights_)
-        model = (*tables, norms, n_kept, self._evidence(), bool(self.scale))
+        # Version 0.1.0 pickled no tables.
+        model = (*(getattr(self, "_tables", None) or self._tabulate()), bool(self.scale))
 
         def correct(rows: slice) -> None:
             target = result[rows]
