@@ -9,13 +9,11 @@ from ramanprep._core.base import SpectrumTransformer
 from ramanprep._core.blocks import as_block, for_each_block, map_rows, result_dtype
 from ramanprep._core.jit import kernel
 from ramanprep._core.types import Array, Mask
+from ramanprep._core.unusable import find_saturated, runs
+from ramanprep._core.unusable.saturation import MAX_TOP_WIDTH
 from ramanprep._core.validation import check_number, name_rows
 
-FULL_SCALE = 2**16 - 1
 WIDE_GAP = 5  # channels; more can hide a whole band
-MIN_PLATEAU = 3  # two equal channels at the top of a band are chance
-MIN_LEVELS = 50  # in a spectrum of fewer counts than this, so are three
-MAX_TOP_WIDTH = 40  # channels; a wider plateau is a saturated background, not a band
 MAX_TOP_GAIN = 5.0
 
 
@@ -45,31 +43,21 @@ def _bridge_gaps(block: Array, positions: Array, out: Array) -> Array:
     return widest
 
 
-def _runs(mask: Mask) -> Array:
-    """The (start, stop) of each stretch of True."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-
-
-def _find_plateaus(block: Array) -> Mask:
-    """Mark each row's highest value wherever it occurs, if it is full scale or a flat top."""
+def _find_saturated(block: Array) -> Mask:
+    """Mark the saturated channels of rows that may have gaps."""
     finite = np.isfinite(block)
-    at_top = finite & (block == block.max(axis=1, where=finite, initial=-np.inf, keepdims=True))
-    plateaus = at_top & (block == FULL_SCALE)
-    for row in np.flatnonzero(at_top.sum(axis=1) >= MIN_PLATEAU):
-        levels = np.unique(block[row, finite[row]])
-        if len(levels) < 2 or np.diff(_runs(at_top[row])).max() < MIN_PLATEAU:
-            continue
-        count = np.diff(levels).min()
-        # The round top of a band, stored as whole counts, is flat too, but ends in a step of one.
-        abrupt = levels[-1] - levels[max(0, len(levels) - 4)] > 6 * count
-        if np.ptp(levels) > MIN_LEVELS * count and (abrupt or at_top[row].sum() > MAX_TOP_WIDTH):
-            plateaus[row] = at_top[row]
-    return plateaus
+    if finite.all():
+        return find_saturated(block)
+    # Bridged gaps would pass for plateaus, as they have no noise.
+    typical = np.ma.median(np.ma.masked_array(block, ~finite), axis=1, keepdims=True).filled(0)
+    return find_saturated(np.where(finite, block, typical)) & finite
 
 
 def _rebuild_tops(y: Array, saturated: Mask, positions: Array) -> None:
     """Raise each plateau of `y`, in place, to the Gaussian that its flanks suggest."""
-    for start, stop in _runs(saturated):
+    for start, stop in runs(saturated):
+        if start > 0 and stop < len(y):  # a top that was stored as zeros, or overflowed
+            y[start:stop] = np.maximum(y[start:stop], max(y[start - 1], y[stop]))
         width = stop - start
         reach = max(2, width // 3)
         if width > MAX_TOP_WIDTH or start < reach or stop + reach > len(y):
@@ -92,8 +80,9 @@ class GapFiller(SpectrumTransformer):
     ----------
     saturation : float or "auto", optional
         Channels at or above this level are saturated, such as 65535 in raw 16-bit counts. "auto"
-        looks for a maximum of 65535, or one that is flat over three channels; a dark subtraction
-        or an intensity correction hides both. By default no finite value is changed.
+        looks for a maximum of 65535, a flat top, a top that a dark subtraction or an intensity
+        correction has left nearly flat or without noise, and a top that was stored as zeros or
+        overflowed. By default no finite value is changed.
     wavenumbers : array-like of shape (n_channels,), optional
         The axis, if `X` does not carry it as column labels. Without an ordered axis the channels
         count as evenly spaced.
@@ -151,7 +140,7 @@ class GapFiller(SpectrumTransformer):
         if self.saturation is None:
             return np.zeros(block.shape, dtype=bool)
         if isinstance(self.saturation, str):
-            return _find_plateaus(block)
+            return _find_saturated(block)
         return (block >= self.saturation) & np.isfinite(block)
 
     def _positions(self) -> Array:

@@ -23,7 +23,7 @@ SHORTEST_SEGMENT = 32  # channels; a shorter stretch gets no baseline of its own
 
 def _segments(usable: Mask, holes: Array) -> list[tuple[int, int]]:
     """Return the runs of usable channels, cut where the axis has a hole."""
-    segments = []
+    segments: list[tuple[int, int]] = []
     found = runs(usable).tolist()
     shortest = min(SHORTEST_SEGMENT, max(stop - start for start, stop in found))
     for start, stop in found:
@@ -34,6 +34,19 @@ def _segments(usable: Mask, holes: Array) -> list[tuple[int, int]]:
         if stop - start >= shortest:
             segments += pairwise([*cuts, stop])
     return segments
+
+
+def _without_faults(rows: Array, channels: slice) -> Array:
+    """Return the rows that are sound in `channels`, or else all with lines across their faults."""
+    sound = faulty_channels(rows) == Kind.USABLE
+    whole = sound[:, channels].all(axis=1)
+    if whole.any():
+        return rows[whole]
+    mended, positions = rows.copy(), np.arange(rows.shape[1])
+    for row, kept in zip(mended, sound, strict=True):
+        if kept.any():
+            row[:] = np.interp(positions, positions[kept], row[kept])
+    return mended
 
 
 class BaselineTransformer(SpectrumTransformer):
@@ -85,7 +98,11 @@ class BaselineTransformer(SpectrumTransformer):
         """Return some rows as the method will see them, and the channels that they hold."""
         sample = informative_rows(X)
         channels = self._without_ignored_ends(slice(*self.fitted_channels_))
-        return self._bridged((sample if len(sample) else X[:1])[:, channels], channels), channels
+        if not len(sample):
+            sample = X[:1]
+        elif self._unusable is not None:
+            sample = _without_faults(sample, channels)
+        return self._bridged(sample[:, channels], channels), channels
 
     def _heeded(self, channels: slice) -> Array:
         """Return a weight for each of `channels`: 0 if it is ignored, or else 1."""

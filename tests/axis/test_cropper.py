@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.pipeline import make_pipeline
 
 from ramanprep import Cropper, Resampler, SpectrumNormalizer
+from tests.faults import SHIFTS, behind_filter, saturated
 from tests.synthetic import AXIS, mixtures
 
 X = mixtures(4)
@@ -51,3 +52,25 @@ def test_the_new_axis_travels_through_a_pipeline(labels):
     assert_array_equal(np.sort(result.columns), np.arange(900, 1101, 5))
     assert_array_equal(pipe.get_feature_names_out(), result.columns)
     assert_allclose(result[1000.0], 1)
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_auto_keeps_the_range_between_a_filter_and_a_dead_end(direction):
+    y = np.where(SHIFTS > 2300, 0, behind_filter(SHIFTS))
+    kept = Cropper("auto", wavenumbers=SHIFTS[::direction]).fit([y[::direction]]).wavenumbers_out_
+    assert 208 < kept.min() < 245
+    assert kept.max() == 2300
+
+
+def test_auto_prefers_the_stokes_side():
+    axis = np.arange(-1800.0, 1700, 2)
+    cropper = Cropper("auto", wavenumbers=axis).fit([behind_filter(np.abs(axis))])
+    assert 208 < cropper.wavenumbers_out_[0] < 245
+    assert cropper.wavenumbers_out_[-1] == axis[-1]
+
+
+def test_auto_keeps_a_saturated_band_but_no_saturated_end():
+    y, axis, _ = saturated("flat")
+    assert len(Cropper("auto", wavenumbers=axis).fit([y]).channels_) == len(y)
+    y[:60] = y.max()
+    assert Cropper("auto", wavenumbers=axis).fit([y]).channels_[0] == 60

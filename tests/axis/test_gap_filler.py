@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ramanprep import GapFiller
+from tests.faults import SATURATION_FORMS, saturated
 from tests.synthetic import AXIS, gaussian, lorentzian, noisy_mixtures
 
 
@@ -78,3 +79,15 @@ def test_auto_finds_nothing_in_unsaturated_spectra():
 def test_auto_finds_a_single_channel_at_full_scale():
     X = np.array([[9, 900, 65535, 800, 9], [9, 900, 65535, 70000, 9]])
     assert_array_equal(np.argwhere(GapFiller("auto").fit(X).detect(X)), [[0, 2]])
+
+
+@pytest.mark.parametrize("form", SATURATION_FORMS)
+def test_auto_rebuilds_a_top_in_any_stored_form(form):
+    y, _, top = saturated(form)
+    y[5] = np.nan
+    filler = GapFiller("auto").fit([y])
+    with pytest.warns(UserWarning, match="Saturated"):
+        (result,) = filler.transform([y])
+    assert_array_equal(filler.detect([y])[0], top | np.isnan(y))
+    assert_array_equal(result[~top][6:], y[~top][6:])
+    assert result[top].max() > 1.1 * np.nanmax(y)

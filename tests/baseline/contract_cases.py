@@ -10,6 +10,9 @@ CASES = [
     rp.ArPLSBaseline(diff_order=1),
     rp.MPLSBaseline(20, lam=1e5, p=0.01, diff_order=3),
     rp.PolynomialBaseline(3, method="modpoly", wavenumbers=AXIS**1.3),
+    rp.AutoBaseline(150, ignore=(950, 1050), anchor=[(500, 560), (1750, None)], wavenumbers=AXIS),
+    rp.AsLSBaseline(1e6, ignore=[(None, 450), (950, 1050)], anchor=(1150, 1200), wavenumbers=AXIS),
+    rp.PolynomialBaseline(ignore="auto"),
     rp.RubberbandBaseline(3, wavenumbers=AXIS[::-1]),
     rp.PybaselinesBaseline("rolling_ball", half_window=30),
     rp.EMSCCorrector(

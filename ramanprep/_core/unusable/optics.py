@@ -20,14 +20,18 @@ LASER_FILTER_REACH = 450  # the highest shift at which a laser filter cuts in
 USUAL_CUT_IN = 150  # below this shift an edge is expected, and a shallow one is believed
 SLOWEST_RISE, SLOWEST_OTHER_RISE = 60, 20  # over the middle half of a laser filter's edge; others'
 BACKGROUND_WINDOW = 500  # within which bands must have returned to the background
+NARROW_BAND = 60  # at its foot
 GRID_STEP = 4
 
 REACH, MOST_REACH = 0.12, 0.3  # of the axis: how far in any edge, and a laser filter's, may lie
 LASER_FOOT = 0.01  # of the height of the laser line
 STEEPER = 3  # an edge rises so many times faster than the background after it
 LEAST_DEPTH, LEAST_OTHER_DEPTH = 0.1, 0.7  # of the height of the bands that follow the edge
+DEPTH_PER_RISE = 0.01  # the same, per cm-1
 LEAST_STEP = 0.25  # of the tallest band, where no edge is expected
+LEAST_RISE, LEAST_WITHOUT_TREND = 1 / 3, 0.6  # of the depth
 WINDOW_POINTS = 48
+TREND_ORDER, TREND_FITS = 5, 8
 
 
 def _noise(y: Array) -> float:
@@ -65,6 +69,36 @@ def _supporting_lines(windows: Array) -> tuple[Array, Array]:
     return starts.reshape(len(rows), -1)[rows, lowest], slopes.reshape(len(rows), -1)[rows, lowest]
 
 
+def _trend(level: Array) -> Array:
+    """Return a polynomial with the median slope of `level`, which steps and bands hardly move."""
+    slopes = np.diff(level)
+    basis = np.vander(np.linspace(-1, 1, len(slopes)), TREND_ORDER)
+    weights = np.ones(len(slopes))
+    for _ in range(TREND_FITS):
+        weighted = basis.T * weights
+        fitted = basis @ np.linalg.solve(weighted @ basis, weighted @ slopes)
+        misfits = np.abs(slopes - fitted)
+        weights = 1 / (misfits / (misfits.mean() or 1.0) + 0.1)
+    return np.r_[0, fitted.cumsum()]
+
+
+def _deficits(level: Array, knees: Array, offsets: Array) -> tuple[Array, Array, Array]:
+    """Continue the background outwards from each of `knees`, the places tried for an edge's top.
+
+    `offsets` are the places after a knee, in grid steps, that give the background. Returned for
+    each knee are how far `level` lies below it at each earlier point, the point at which that
+    deficit ends, and the heights above it at `offsets`.
+    """
+    windows = np.interp(knees[:, None] + offsets, np.arange(len(level)), level)
+    starts, slopes = _supporting_lines(windows)
+    above = windows - starts[:, None] - slopes[:, None] * np.arange(len(offsets))
+    head = np.arange(knees.max() + 1)
+    deficit = starts[:, None] + slopes[:, None] * (head - knees[:, None]) / offsets[1] - level[head]
+    ends = np.argmax((deficit <= 0) | (head == knees[:, None]), axis=1)
+    deficit[head >= ends[:, None]] = 0
+    return deficit, ends, above
+
+
 def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int:
     """Count the first channels that a filter dims. `shifts` lead away from the blocked end."""
     from scipy.ndimage import grey_opening, median_filter
@@ -76,42 +110,51 @@ def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int
     grid = np.arange(0, span, step)
     per_step = int(len(y) / len(grid)) // 2 * 2 + 1
     level = np.interp(grid, distance, median_filter(y, max(3, per_step), mode="nearest"))
-
-    # Each row tries one place for the top of the edge, and continues the background from there.
+    tallest = (level - grey_opening(level, len(level) // 5, mode="nearest")).max()
     knees = np.arange(1, max(2, int(max(laser_reach, REACH * span) / step)))
-    offsets = np.linspace(0, min(BACKGROUND_WINDOW, span / 2), WINDOW_POINTS)
-    windows = np.interp(grid[knees, None] + offsets, grid, level)
-    starts, slopes = _supporting_lines(windows)
-    above = windows - starts[:, None] - slopes[:, None] * np.arange(WINDOW_POINTS)
-    head = np.arange(knees[-1] + 1)
-    deficit = starts[:, None] + slopes[:, None] * (head - knees[:, None]) * step / offsets[1]
-    deficit -= level[head]
-    ends = np.minimum(np.argmax((deficit <= 0) | (head == knees[:, None]), axis=1), knees)
-    deficit[head >= ends[:, None]] = 0
+    offsets = np.linspace(0, min(BACKGROUND_WINDOW, span / 2) / step, WINDOW_POINTS)
+    deficit, ends, above = _deficits(level, knees, offsets)
 
     # The depth is read near the edge, as a line strays from the background further out.
-    near = head >= ends[:, None] - 3 * SLOWEST_RISE / step
+    near = np.arange(deficit.shape[1]) >= ends[:, None] - 3 * SLOWEST_RISE / step
     depth = np.where(near, deficit, 0).max(axis=1)
     quarter, three_quarters = (
-        len(head) - np.argmax(deficit[:, ::-1] >= share * depth[:, None], axis=1)
+        deficit.shape[1] - np.argmax(deficit[:, ::-1] >= share * depth[:, None], axis=1)
         for share in (0.25, 0.75)
     )
     rise = np.maximum(quarter - three_quarters, 0.5) * step
-    floor = grey_opening(above, (1, WINDOW_POINTS // 4), mode="nearest")
-    later_slope = floor[:, : WINDOW_POINTS // 4].max(axis=1) / offsets[WINDOW_POINTS // 4]
+    foot = three_quarters.clip(1, knees)
+    soon = WINDOW_POINTS // 4
+    floor = grey_opening(above, (1, soon), mode="nearest")
+    later_slope = floor[:, :soon].max(axis=1) / (offsets[soon] * step)
     by_laser = grid[ends] <= laser_reach
-    bands = above[:, : WINDOW_POINTS // 4].max(axis=1)
-    tallest = (level - grey_opening(level, len(level) // 5, mode="nearest")).max()
-    expected = by_laser & (start + grid[three_quarters.clip(0, knees)] < USUAL_CUT_IN)
+    expected = by_laser & (start + grid[foot] < USUAL_CUT_IN)
+    # The slower the rise, the more it looks like the foot of a band, and the deeper it must be.
+    share = np.where(by_laser, np.maximum(LEAST_DEPTH, DEPTH_PER_RISE * rise), LEAST_OTHER_DEPTH)
+    least_depth = share * above[:, :soon].max(axis=1)
     found = (
         (depth > np.maximum(SIGNIFICANT * noise, np.where(expected, 0, LEAST_STEP * tallest)))
-        & (level[ends] > level[0])
-        & (depth > np.where(by_laser, LEAST_DEPTH, LEAST_OTHER_DEPTH) * bands)
+        & (depth > least_depth)
+        & (level[ends] - level[foot - 1] > LEAST_RISE * depth)
         & (rise <= np.where(by_laser, SLOWEST_RISE, max(SLOWEST_OTHER_RISE, step)))
         & (depth / 2 / rise > STEEPER * later_slope)
         & ((knees - quarter) * step <= 2 * rise + 2 * step)
     )
-    return int(np.searchsorted(distance, np.median(grid[ends[found]]))) if found.any() else 0
+    if not found.any():
+        return 0
+    # The flank of a hump also lies below its continuation, and a band on it looks like a step.
+    # Only an edge remains once the trend is gone. A deep one is partly taken for trend, so it
+    # need only still rise.
+    opened = grey_opening(level, int(NARROW_BAND / step) | 1, mode="nearest")
+    trend, feet = _trend(opened), foot[found] - 1
+    if np.median(depth[found]) < tallest:
+        remaining = _deficits(level - trend, knees[found], offsets)[0][np.arange(len(feet)), feet]
+        least = LEAST_WITHOUT_TREND
+    else:
+        remaining, least = (opened - trend)[ends[found]] - (opened - trend)[feet], LEAST_RISE
+    if np.median(remaining / depth[found]) < least:
+        return 0
+    return int(np.searchsorted(distance, np.median(grid[ends[found]])))
 
 
 def find_blocked(y: Array, axis: Array | None) -> tuple[Mask, Mask]:

@@ -5,6 +5,7 @@ import numpy as np
 from ramanprep._core.types import Array, Mask
 
 NOISE_SAMPLES = 63
+MIN_LEVELS = 50  # in a spectrum of fewer counts than this, equal channels are chance
 SHORTEST_QUIET_RUN = 8  # channels; fewer can be quiet by chance
 QUIET = 0.03  # of the usual roughness
 NOISY = 0.25  # of the usual roughness: the noise must be back right beside a quiet run
@@ -25,8 +26,12 @@ def usual_roughness(block: Array) -> Array:
     """Each row's median `roughness`, from a sample of channels; 0 for rows without noise."""
     step = max(1, (block.shape[1] - 2) // NOISE_SAMPLES)
     left, centre, right = block[:, :-2:step], block[:, 1:-1:step], block[:, 2::step]
-    usual = np.sort(np.abs(left - 2 * centre + right))[:, centre.shape[1] // 2]
-    return np.where(usual > NOISE_FREE * np.ptp(centre, axis=1), usual, 0.0)
+    sizes = np.sort(np.abs(left - 2 * centre + right))
+    usual, rounding = sizes[:, centre.shape[1] // 2], NOISE_FREE * np.ptp(centre, axis=1)
+    # Sparse counts are quiet for many channels by chance. Their noise is a count or two.
+    count = sizes.min(axis=1, where=sizes > rounding[:, None], initial=np.inf)
+    sparse = (usual < 2.5 * count) & (np.ptp(centre, axis=1) < MIN_LEVELS * count)
+    return np.where((usual > rounding) & ~sparse, usual, 0.0)
 
 
 def quiet_length(block: Array, usual: Array) -> Array:

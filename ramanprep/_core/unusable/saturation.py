@@ -4,6 +4,7 @@ import numpy as np
 
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.unusable.runs import (
+    MIN_LEVELS,
     SHORTEST_QUIET_RUN,
     quiet_length,
     roughness,
@@ -13,7 +14,7 @@ from ramanprep._core.unusable.runs import (
 
 FULL_SCALE = 2**16 - 1
 MIN_PLATEAU = 3  # two equal channels at the top of a band are chance
-MIN_LEVELS = 50  # in a spectrum of fewer counts than this, so are three
+LEAST_HEIGHT = 20  # times the roughness; a band that fills the detector stands far above noise
 MAX_TOP_WIDTH = 40  # channels; a wider plateau is a saturated background, not a band
 
 # The rest are shares of the height of the spectrum above its median.
@@ -107,5 +108,8 @@ def find_saturated(block: Array) -> Mask:
     collapsed = cliff.any(axis=1) & (beside.max(axis=1) > (middle + FLANK * height)[:, 0])
     for suspects, find in ((broad, _rippled_top), (collapsed, _collapsed_top)):
         for row in np.flatnonzero(suspects & (height[:, 0] > 0) & ~marked.any(axis=1)):
-            marked[row] = find(block[row], (block[row] - middle[row]) / height[row])
+            count = np.diff(np.unique(block[row])).min()
+            noise = max(np.median(roughness(block[row])), count)
+            if height[row, 0] > LEAST_HEIGHT * noise:
+                marked[row] = find(block[row], (block[row] - middle[row]) / height[row])
     return marked

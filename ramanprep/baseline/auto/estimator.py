@@ -15,7 +15,8 @@ from ramanprep.baseline.auto._curves import background_curves
 from ramanprep.baseline.auto._kernel import fit_background
 
 MAX_BAND_WIDTH = 400.0  # cm-1
-ABOVE_DATA, BELOW_DATA = 3, 1  # noise deviations of a bin by which the baseline may leave them
+ABOVE_DATA = 1.5  # noise deviations by which the baseline may lie above the spectrum
+WIDEST_DIP = 4  # channels; noise and dead pixels do not push the baseline down
 
 # A filter may dim channels that pass for usable, so these count for less. In cm-1.
 NEAR_LASER = (90, 180)  # the trust in a channel grows over these shifts
@@ -24,17 +25,23 @@ LEAST_TRUST = 0.01
 
 
 @kernel
-def _add_between_bins(values: Array, edges: Array, out: Array) -> None:
-    """Add the `values` of the bins to the channels of `out`, with lines between their centres."""
-    n_bins = values.shape[1]
-    for row in range(len(out)):
-        for k in range(-1, n_bins):
-            left, right = values[row, max(k, 0)], values[row, min(k + 1, n_bins - 1)]
-            if left != 0 or right != 0:
-                start = (edges[k] + edges[k + 1]) // 2 if k >= 0 else 0
-                stop = (edges[k + 1] + edges[k + 2]) // 2 if k + 1 < n_bins else edges[n_bins]
-                for channel in range(start, stop):
-                    out[row, channel] += left + (right - left) * (channel - start) / (stop - start)
+def _keep_within(block: Array, floors: Array, margins: Array, baselines: Array) -> None:
+    """Raise each baseline to its floor, and lower it to a margin above the spectrum."""
+    n_channels = block.shape[1]
+    for row in range(len(block)):
+        y, z = block[row], baselines[row]
+        for i in range(n_channels):
+            z[i] = max(z[i], floors[row])
+            if z[i] > y[i] + margins[row]:
+                # The closing of the spectrum, which fills in a dip of a few channels.
+                level = np.inf
+                for start in range(max(0, i - WIDEST_DIP), i + 1):
+                    top = y[i]
+                    for channel in range(start, min(start + WIDEST_DIP + 1, n_channels)):
+                        top = max(top, y[channel])
+                    if start + WIDEST_DIP < n_channels:
+                        level = min(level, top)
+                z[i] = min(z[i], level + margins[row])
 
 
 class AutoBaseline(BaselineTransformer):
@@ -135,7 +142,7 @@ class AutoBaseline(BaselineTransformer):
         out += offset
 
         # Where a smooth curve cannot follow, it would invent signal or cut into the spectrum.
-        fitted = amounts @ curves.in_bins
-        floor = y.min(axis=1, keepdims=True) - BELOW_DATA * noise[:, None]
-        ceiling = np.where(trust > 0, y + ABOVE_DATA * noise[:, None], np.inf)
-        _add_between_bins(np.clip(fitted, floor, ceiling) - fitted, curves.edges, out)
+        ends = 1.5 * y[:, [0, -1]] - 0.5 * y.take([1, y.shape[1] - 2], axis=1, mode="clip")
+        floors = np.minimum(y.min(axis=1), ends.min(axis=1)) + offset[:, 0] - noise
+        margins = ABOVE_DATA * noise * np.sqrt(block.shape[1] / y.shape[1])
+        _keep_within(block, floors, margins, out)
