@@ -1,4 +1,4 @@
-"""What preprocessing gains or loses on real labelled spectra: the tables of docs/studies.md.
+"""What preprocessing gains or loses on real labelled spectra, with fixed chains.
 
 Run `python -m benchmarks.real_studies`, or name some of the studies as arguments.
 """
@@ -20,7 +20,7 @@ CHAINS = {
     "none": [],
     "airPLS": [rp.AirPLSBaseline()],
     "EMSC": [rp.EMSCCorrector()],
-    "default chain": [
+    "KPCARD, airPLS, MLE-SG, EMSC": [
         rp.KPCARDDespiker(),
         rp.AirPLSBaseline(),
         rp.MLESGSmoother(),
