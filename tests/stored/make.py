@@ -76,7 +76,6 @@ if __name__ == "__main__":
     write_recipe(rp.make_apri(), folder / "apri.toml")
     (folder / "estimators.pickle").write_bytes(pickle.dumps(list(fitted_estimators()), protocol=4))
     for name, (model, training) in models().items():
-        rp.save_model(model, folder / f"{name}.model", training)
-        predictions(folder / f"{name}.model").to_csv(
-            folder / f"{name}.predictions.csv", index=False
-        )
+        path = folder / f"{name}.model"
+        rp.save_model(model, path, training)
+        predictions(path).to_csv(path.with_suffix(".csv"), index=False)
