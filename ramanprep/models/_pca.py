@@ -1,6 +1,6 @@
 """Principal components: of all rows, and of all rows but one by an exact update."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ TRUSTED_EIGENVALUE = 1e-9  # a cross-product loses twice the digits that an SVD 
 EMPTY_COMPONENT = 1e-24
 FEW_COMPONENTS = 0.15  # up to this share of them, it is quicker not to compute the others
 BLOCK = 32  # columns that LAPACK may reduce at once
+VECTORS_AT_ONCE = 160  # one large matrix product is quicker than a small one for each row
 UPDATE_TOLERANCE = 1e-10  # on the orthogonality of updated loadings
 
 
@@ -47,6 +48,13 @@ def _few_eigenpairs(product: Array, count: int) -> tuple[Array, Array] | None:
     return values[:count][::-1], vectors[:, ::-1]
 
 
+def _count(variances: Array, n_components: float) -> int:
+    """The number of components that is given, or that holds the given share of the variance."""
+    if isinstance(n_components, Integral):
+        return int(n_components)
+    return int(np.searchsorted(variances.cumsum(), n_components * variances.sum(), "right")) + 1
+
+
 def _leading_eigenpairs(product: Array, n_components: Any) -> tuple[Array, Array]:
     """A number of them, or enough for a share of the trace; the largest first."""
     size, counted = len(product), isinstance(n_components, Integral)
@@ -56,9 +64,8 @@ def _leading_eigenpairs(product: Array, n_components: Any) -> tuple[Array, Array
             return found
     values, vectors = np.linalg.eigh(product)
     values, vectors = np.maximum(values[::-1], 0), vectors[:, ::-1]
-    if not counted:
-        n_components = np.searchsorted(values.cumsum(), n_components * values.sum(), "right") + 1
-    return values[:n_components], vectors[:, :n_components]
+    count = _count(values, n_components)
+    return values[:count], vectors[:, :count]
 
 
 def fit_pca(X: Array, n_components: float) -> PCAFit:
@@ -91,7 +98,7 @@ def fit_pca(X: Array, n_components: float) -> PCAFit:
 
 
 def fit_pca_without_each(
-    X: Array, n_components: float, rows: Sequence[int]
+    X: Array, n_components: float, rows: list[int]
 ) -> Iterator[PCAFit | None]:
     """Give `fit_pca` of `X` without each of `rows` in turn, or None where that is not exact.
 
@@ -102,16 +109,22 @@ def fit_pca_without_each(
     n_rows, mean = len(X), X.mean(axis=0, dtype=np.float64)
     coordinates, singular_values, axes = np.linalg.svd(X - mean, full_matrices=False)
     coordinates *= singular_values
-    for row in rows:
-        removed = coordinates[row] * np.sqrt(n_rows / (n_rows - 1))
-        found = _downdated_eigenpairs(singular_values, removed, n_components)
-        if found is None:
-            yield None
-            continue
-        shares, vectors = found
-        scores = coordinates @ vectors.T
-        scores = np.delete(scores, row, axis=0) + scores[row] / (n_rows - 1)
-        yield _signed(mean + (mean - X[row]) / (n_rows - 1), vectors @ axes, scores, shares)
+    # These columns turn an eigenvector into its loading and the scores of all rows.
+    expansion = np.hstack([axes, coordinates.T])
+    batch_size = max(1, VECTORS_AT_ONCE // _count(singular_values**2, n_components))
+    for start in range(0, len(rows), batch_size):
+        batch = rows[start : start + batch_size]
+        removed = coordinates[batch] * np.sqrt(n_rows / (n_rows - 1))
+        found = [_downdated_eigenpairs(singular_values, one, n_components) for one in removed]
+        bases = [np.empty((0, len(axes))) if pairs is None else pairs[1] for pairs in found]
+        expanded = np.split(np.vstack(bases) @ expansion, np.cumsum([len(b) for b in bases[:-1]]))
+        for row, pairs, both in zip(batch, found, expanded, strict=True):
+            if pairs is None:
+                yield None
+                continue
+            loadings, scores = both[:, : X.shape[1]], both[:, X.shape[1] :].T
+            scores = np.delete(scores, row, axis=0) + scores[row] / (n_rows - 1)
+            yield _signed(mean + (mean - X[row]) / (n_rows - 1), loadings, scores, pairs[0])
 
 
 @np.errstate(all="ignore")  # tied eigenvalues and zeros give NaN, which fails the last check

@@ -13,7 +13,7 @@ import numpy as np
 from ramanprep._core.types import Array
 
 NO_ROWS = np.empty(0, dtype=int)
-SUBSETS_AT_ONCE = 32
+MOST_SUBSETS, MOST_VALUES = 64, 2**23  # in the models that are fitted at once: 64 MB
 ROUNDING = 1e-10  # scores and spreads below this share of the data's are rounding error
 CANCELLATION = 1e-14  # and so is a difference below this share of its terms
 # Those of scikit-learn's PLSRegression, so that several targets give its components too.
@@ -44,8 +44,10 @@ def fit_pls(
     """Fit the columns of `Y` once for each set of rows in `held_out`, to all the other rows."""
     origin = X.mean(axis=0, dtype=np.float64)
     centred = X - origin
-    for start in range(0, len(held_out), SUBSETS_AT_ONCE):
-        batch = held_out[start : start + SUBSETS_AT_ONCE]
+    per_model = n_components * (3 * X.shape[1] + len(X))
+    batch_size = max(1, min(MOST_SUBSETS, MOST_VALUES // per_model))
+    for start in range(0, len(held_out), batch_size):
+        batch = held_out[start : start + batch_size]
         trained = np.ones((len(batch), len(X)))
         for mask, rows in zip(trained, batch, strict=True):
             mask[rows] = 0

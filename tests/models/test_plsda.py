@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -106,3 +108,16 @@ def test_components_stop_when_nothing_is_left_to_explain():
 def test_bad_parameters(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         PLSDA(**bad).fit(*labelled_spectra())
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("model", [PLSDA(), PLSDA(scale=True), PLSDA("auto")], ids=repr)
+def test_fit_holds_one_copy_of_the_spectra(model, dtype):
+    X = np.random.default_rng(0).normal(size=(3000, 1500)).astype(dtype)
+    tracemalloc.start()
+    try:
+        model.fit(X, np.arange(len(X)) % 2)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 1.5 * 8 * X.size

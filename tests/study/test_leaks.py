@@ -1,4 +1,4 @@
-"""Nothing that is held out may reach a fit, through the whole default chain."""
+"""Nothing that is held out may reach a fit, through a chain in which every step learns."""
 
 import joblib
 import numpy as np

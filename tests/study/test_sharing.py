@@ -77,6 +77,13 @@ def test_updated_classifiers_equal_separate_fits(model, n_classes, stride, group
     assert_as_separate_fits(model, X[:, ::stride], y, np.arange(18) // group_size)
 
 
+@pytest.mark.parametrize("model", MODELS[::3])
+def test_updates_in_several_batches(model, monkeypatch):
+    monkeypatch.setattr("ramanprep.models._pca.VECTORS_AT_ONCE", 20)
+    monkeypatch.setattr("ramanprep.models._pls.MOST_SUBSETS", 5)
+    assert_as_separate_fits(model, X, Y)
+
+
 @pytest.mark.parametrize("scale", [False, True])
 def test_updated_calibrations_equal_separate_fits(scale):
     X, y = calibration(16)
