@@ -18,14 +18,20 @@ from ramanprep.io.text import plain_words, to_number
 LASER_WORDS = r"(laser|(raman )?excitation|raman)( ?wavelength)?( nm)?"
 
 
-def typed(cells: list[str], decimal: str = ".") -> Array:
-    """Numbers if the cells are numbers and lose nothing by it, as 007 would; otherwise text."""
+def typed(cells: list[str], decimal: str | None = None) -> Array:
+    """Numbers if the cells are numbers and lose nothing by it, as 007 would; otherwise text.
+
+    `decimal` is the mark of their table, though a column that was typed in may have the other.
+    """
     # macOS spells accents its own way.
     cells = [cell if cell.isascii() else normalize("NFC", cell) for cell in cells]
     distinct = set(cells)
     if all(re.fullmatch(r"0|-?[1-9]\d{0,17}", cell) for cell in distinct):
         return np.array([int(cell) for cell in cells])
-    numbers = {cell: to_number(cell, decimal) for cell in distinct}
+    for mark in (decimal, ".", ",") if decimal else ".":
+        numbers = {cell: to_number(cell, mark) for cell in distinct}
+        if None not in numbers.values():
+            break
     known = [number for number in numbers.values() if number is not None and number == number]
     codes = any(re.match(r"0\d|\d{16}", cell) for cell in distinct)
     if None in numbers.values() or codes or len(set(known)) < max(len(known), 1):

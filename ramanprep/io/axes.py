@@ -18,17 +18,23 @@ AXIS_WORDS = (
         "cm-1",
     ),
     (
-        r"wave ?length|\bnm\b|nanomet|\b(wl|lambda)\b|wellenl|longueur d onde|de onda|波长|波長",
+        r"wave ?length|\bnm\b|nanomet|\b(wl|lambda|λ)\b|wellenl|"
+        r"longueur d onde|de onda|波长|波長",
         "nm",
     ),
     (r"\b(m?ev|thz|ghz|2 ?theta|axis arbitrary)\b", "arbitrary"),
     (r"^(wave|(x ?|spectral )?axis|raman|freq|frequency)$", None),
     (r"\b(pixels?|px|channels?)\b|^(pix|pxl|chan|kanal|pixel(no|nr|num\w*|index))$", "pixel"),
 )
-UNIT_SETTING = r"(x ?(axis ?)?|(spectral|horizontal) (axis )?|axis )(units?|label|title)|units? x"
+UNIT_SETTING = (
+    r"(x ?(axis ?)?|(spectral|horizontal|abscissa) (axis )?|axis )(units?|label|title)( 1)?|"
+    r"units? x"
+)
+# These may speak of something else, so count only if they name a unit that suits the values.
+VAGUE_UNIT_SETTING = r"(wave ?length )?units?|x ?axis|abscissa"
 OTHER_UNITS = (
     r"[μum]m|micro(n|met\w+)s?|a|angstroms?|[mμun]?s|sec(ond)?s?|min(ute)?s?|h|hours?|time|[km]?hz|"
-    r"deg(ree)?s?|kelvin|m?v|volts?|ppm|m z"
+    r"deg(ree)?s?|kelvin|m?v|volts?|ppm|m z|temperature( [ck])?"
 )
 # Raman spectra span less than this, and a silicon detector is blind beyond that wavelength.
 WIDEST_SHIFT, SILICON_LIMIT_NM = 6000, 1200
@@ -69,6 +75,12 @@ def stated_unit(setting: str) -> str | None:
     return named_unit(setting) or ("arbitrary" if other else None)
 
 
+def unit_in_brackets(heading: str) -> str | None:
+    """The unit of a heading such as "Distance (µm)"."""
+    brackets = re.search(r"[(\[]([^()\[\]]{1,20})[)\]]\W*$", heading[-40:])
+    return brackets and stated_unit(brackets[1])
+
+
 def plausible_unit(unit: str, axis: Array, heading: str) -> str:
     """The unit that the heading names, or with a warning another if the values contradict it."""
     low, high, taken = axis.min(), axis.max(), unit
@@ -96,6 +108,11 @@ def plausible_unit(unit: str, axis: Array, heading: str) -> str:
 def is_counter(values: Array) -> bool:
     """Whether the values run 0, 1, 2, ... or 1, 2, 3, ..."""
     return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
+
+
+def counts_channels(values: Array) -> bool:
+    """Whether there are too many values for their counting from 0 or 1 to be a chance."""
+    return len(values) >= FEW_CHANNELS and is_counter(values)
 
 
 def assumed_unit(axis: Array) -> str:

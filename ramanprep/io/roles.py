@@ -10,7 +10,7 @@ from ramanprep._core.types import Array
 from ramanprep.io.spelling import comparable
 from ramanprep.io.text import plain_words
 
-NUMBERED = r" ?(id|no|nr|number|code|name)?"
+NUMBERED = r" ?(id|no|nr|num|number|code|name|tag)?"
 ROLE_WORDS = {  # best first
     "names": ("names?", "(spectrum|file) ?(name|id)?", "sample ?(name|id)?", "id", "column 1"),
     "labels": ("labels?", "class(es)?( ?(name|label))?", "target", "y", "category|diagnosis"),
@@ -25,6 +25,8 @@ INDIVIDUALS = (
 REPEATS = (
     rf"(bio\w* |tech\w* )?(rep(licate|eat|etition)?|batch|lot|run|day|session|plate)s?{NUMBERED}"
 )
+AMOUNTS = r"\b(conc\w*|amount|content|dose|level|grade|stage|score|time|days?|weeks?|age|ph)\b|%"
+MIN_NUMBERED = 4  # fewer numbers in a row are as likely to be classes
 REMARKS = r"notes?|comments?|remarks?|date|operator|frame"
 
 
@@ -65,6 +67,25 @@ def repeats(values: Array) -> bool:
     return bool(_codes(values).max() + 1 < len(values))
 
 
+def subdivides(inner: Array, outer: Array) -> bool:
+    """Whether `inner` splits the values of `outer` further, as animals split their treatments."""
+    return _lies_within(inner, outer) and not _lies_within(outer, inner)
+
+
+def is_aside(heading: str) -> bool:
+    """Whether the heading is that of a replicate or a remark, which is never the label."""
+    return _first_match([REPEATS, REMARKS], [heading]) is not None
+
+
+def _may_name_individuals(heading: str, values: Array) -> bool:
+    """Text may, and so may the numbers 1, 2, 3, ... unless their heading is that of an amount."""
+    if values.dtype.kind != "i":
+        return values.dtype.kind == "U"
+    numbers = np.unique(values)
+    in_a_row = len(numbers) >= MIN_NUMBERED and (np.diff(numbers) == 1).all()
+    return bool(in_a_row) and not re.search(AMOUNTS, heading.casefold().replace("_", " "))
+
+
 def _lies_within(inner: Array, outer: Array) -> bool:
     """Whether each value of `inner` occurs with one value of `outer` only."""
     return len(set(zip(_codes(inner), _codes(outer), strict=True))) == _codes(inner).max() + 1
@@ -96,15 +117,14 @@ def choose_roles(
     candidates = [
         key
         for key in rest
-        if key not in (group, individual) and not _first_match([REPEATS, REMARKS], [key])
+        if key not in (group, individual) and not is_aside(key)
         if not text_only or (columns[key].dtype.kind == "U" and repeats(columns[key]))
     ]
     if len(candidates) != 1:
         return None, group or individual
     (label,) = candidates
-    if group and columns[label].dtype.kind == "U":
-        # Classes that each lie in one group could not be cross-validated: these are individuals.
-        values, groups = columns[label], columns[group]
-        if _lies_within(values, groups) and not _lies_within(groups, values):
-            return group, label
+    # Classes that each lie in one group could not be cross-validated: these are individuals.
+    values = columns[label]
+    if group and _may_name_individuals(label, values) and subdivides(values, columns[group]):
+        return group, label
     return label, group or individual

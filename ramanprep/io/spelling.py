@@ -15,9 +15,10 @@ from ramanprep.io.text import is_number, to_number
 # What a stray byte turns into, other than signs that carry meaning, such as the µ of µM.
 STRAY = re.compile(r"(?![µ°±¹²³¼½¾])[\xa1-\xff\u0152-\u0192\u02c6\u02dc\u2013-\u2122]")
 NOT_MEASURED = re.compile(
-    r".*\d.*|<?\s*(n\.? ?[dq]\.?|b?[ld]?lo[dq]|b[dq]l|traces?|below .*)", re.I
+    r".*\d.*|<?\s*(n\.? ?[adq]\.?|b?[ld]?lo[dq]|b[dq]l|traces?|below .*|missing)", re.I
 )
 MIN_AMOUNTS = 5  # fewer whole numbers may be grades, such as 1, 2, 3 and 4a
+USUAL_CLASS = 4  # spectra, beside which a class of one is likely to be a slip
 MAX_COMPARED = 100  # classes, each of which is compared with every other
 MAX_NAMED = 5
 
@@ -41,7 +42,8 @@ def _as_amounts(counts: Counter[str]) -> dict[str, float] | None:
     odd = [cell for cell in counts if cell not in known]
     levels = {number for number in known.values() if number == number}
     has_both_marks = all(any(mark in cell for cell in known) for mark in ".,")
-    if not (odd or has_both_marks) or len(levels) <= max(len(odd), 1):
+    spelled_twice = len(levels) < sum(number == number for number in known.values())
+    if not (odd or has_both_marks or spelled_twice) or len(levels) <= max(len(odd), 1):
         return None
     graded = len(levels) < MIN_AMOUNTS and all(number.is_integer() for number in levels)
     if any(not NOT_MEASURED.fullmatch(cell) or (graded and cell[0].isdigit()) for cell in odd):
@@ -65,14 +67,31 @@ def _usual_spellings(counts: Counter[str], role: str) -> dict[str, str]:
     return {cell: usual[key] for cell, key in keys.items()}
 
 
+def _near_twins(counts: Counter[str]) -> dict[str, str]:
+    """Groups that differ from a commoner one only in signs and in zeros that add no value."""
+    usual: dict[object, str] = {}
+    twins = {}
+    for cell, _ in counts.most_common():
+        words = re.findall(r"[^\W\d_]+|\d+|\+", re.sub(r"(?<=\d)\.0$", "", cell.casefold()))
+        key = tuple(word.lstrip("0") for word in words)
+        if key and usual.setdefault(key, cell) != cell:
+            twins[cell] = f"is a group of its own beside {usual[key]!r}"
+    return twins
+
+
 def _doubts(counts: Counter[str], role: str) -> dict[str, str]:
     """What may be wrong with cells that are kept as they are."""
     doubts = {cell: "is missing" for cell in counts if cell.lower() in ("", "n/a", "#n/a", "nan")}
-    if role == "groups" or len(counts) > MAX_COMPARED:
+    if role == "groups":
+        return _near_twins(counts) | doubts
+    if len(counts) > MAX_COMPARED:
         return doubts
     texts = [cell for cell in counts if cell not in doubts and not is_number(cell)]
     if 2 * len(texts) < len(counts) - len(doubts):
         return doubts | dict.fromkeys(texts, "is no number, so all labels are taken as classes")
+    others = [count for count in counts.values() if count > 1]
+    if len(others) > len(counts) / 2 and np.median(others) >= USUAL_CLASS:
+        doubts |= {cell: "is the only one of its class" for cell in texts if counts[cell] == 1}
     ranked = sorted(texts, key=counts.__getitem__, reverse=True)
     for rank, cell in enumerate(ranked):
         commoner = {
@@ -99,6 +118,12 @@ def tidy(values: Array, role: str, heading: str, place: Place | None = None) -> 
     if role == "labels" and (mended := _as_amounts(counts)):
         odd = (cell for cell in counts if cell and np.isnan(mended[cell]))
         findings = dict.fromkeys(odd, "is no number, and was read as a missing amount")
+        first = {mended[cell]: cell for cell, _ in reversed(counts.most_common())}
+        findings |= {
+            cell: f"was read as {first[number]!r}"
+            for cell, number in mended.items()
+            if number == number and first[number] != cell
+        }
     else:
         mended = spellings = _usual_spellings(counts, role)
         findings = {cell: f"was read as {to!r}" for cell, to in spellings.items() if cell != to}

@@ -15,9 +15,11 @@ from ramanprep.io.roles import (
     choose_roles,
     find_heading,
     find_role,
+    is_aside,
     names_individual,
     names_repeat,
     repeats,
+    subdivides,
 )
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.spelling import tidy
@@ -43,6 +45,7 @@ def _roles_in_sheet(
     )
     if label is None and label_column is None and not has_labels:
         rest = [key for key in columns if key != sample]
+        rest = [key for key in rest if not is_aside(key)] or rest
         if len(rest) != 1 or (names_individual(rest[0]) and find_role("groups", rest)):
             headings = listing(sheet.columns, 20)
             raise FormatError(f"which column is the label? Pass label_column= one of {headings}.")
@@ -59,8 +62,15 @@ def _note_unused(spectra: Spectra, use: ColumnUse) -> ColumnUse:
         if key not in (use.labels, use.groups, "file")
         and not (find_role("names", [key]) and not repeats(values))
     ]
-    likely = [key for key in unused if names_repeat(key) and repeats(spectra.annotations[key])]
-    if likely and spectra.labels is not None and spectra.groups is None:
+    likely = []
+    if spectra.labels is not None and spectra.groups is None:
+        columns = {key: spectra.annotations[key] for key in unused}
+        likely = [
+            key
+            for key, values in columns.items()
+            if repeats(values) and (names_repeat(key) or subdivides(values, spectra.labels))
+        ]
+    if likely:
         warnings.warn(
             f"There are no groups, and {listing(likely)} was not used. If spectra that share a "
             f"value there come from one sample, pass group_column={likely[0]!r}, so that "

@@ -16,6 +16,7 @@ from ramanprep.io.axes import (
     is_spectral,
     named_unit,
     names_intensity,
+    unit_in_brackets,
 )
 from ramanprep.io.errors import FormatError
 from ramanprep.io.roles import has_role
@@ -24,6 +25,7 @@ from ramanprep.io.tables.frames import (
     describe_frames,
     find_frames,
     frame_keys,
+    numbering_columns,
     refuse_unequal_frames,
 )
 from ramanprep.io.tables.long import axis_values, column_headings, named_axis
@@ -136,7 +138,7 @@ def read_columns(table: Table, axis: int) -> list[Spectra]:
     index = table.filled[0] if is_counter(table.values[:, table.filled[0]]) else None
     frames = find_frames(table, axis) if len(axes) == 1 else [np.arange(len(table.rows))]
     refuse_unequal_frames(table, axis, frames)
-    keys = frame_keys(table, frames)
+    keys = frame_keys(table, frames) + numbering_columns(table, frames[0])
     parts = []
     for start, stop in zip([0, *axes[1:]], [*axes[1:], table.width], strict=True):
         column = max(start, axis)
@@ -161,7 +163,8 @@ def read_columns(table: Table, axis: int) -> list[Spectra]:
         stated = [row[column] for row in table.headings[-3:] if axis_rank(row[column]) is not None]
         # Headings that do not line up with the columns can still name the unit.
         loose = [line for line in table.above[-1:] if not re.search(r"[:=]|\d\d", line)]
-        unit = named_unit(*(stated or ([] if table.headings else loose))) or assumed_unit(values)
+        unit = named_unit(*(stated or ([] if table.headings else loose)))
+        unit = unit or unit_in_brackets(headings[column]) or assumed_unit(values)
         described = _describe_columns(table, headings, column, columns)
         part = Spectra(X[:, : len(values)], values, unit, **described)
         parts.append(part if len(frames) == 1 else _split_frames(part, table, frames))

@@ -1,15 +1,19 @@
 """Tables whose axis starts again for each frame of a series, with a column for each track."""
 
+import re
+
 import numpy as np
 
 from ramanprep._core.types import Array
 from ramanprep.io.annotations import typed, unique_heading
-from ramanprep.io.axes import is_ordered, restarts
+from ramanprep.io.axes import FEW_CHANNELS, counts_channels, is_ordered, restarts
 from ramanprep.io.errors import FormatError
 from ramanprep.io.tables.long import column_headings
 from ramanprep.io.tables.table import Table
+from ramanprep.io.text import plain_words
 
 MIN_FRAME_ROWS = 4  # fewer values can be in order by chance
+READOUT_WORDS = r"(roi|region|frame|row|strip|track)( (no|nr|number|index))?"
 
 
 def find_frames(table: Table, column: int) -> list[Array]:
@@ -45,6 +49,21 @@ def frame_keys(table: Table, frames: list[Array]) -> list[int]:
         if (cells == cells[starts]).all() and (is_text or cells.any()):
             keys.append(column)
     return keys
+
+
+def numbering_columns(table: Table, frame: Array) -> list[int]:
+    """The columns in which a camera's software numbers the pixels, or a lone frame or track."""
+    found, values = [], table.values[frame]
+    for column, heading in enumerate(column_headings(table)):
+        cells = values[:, column]
+        if heading:
+            is_lone = re.fullmatch(READOUT_WORDS, plain_words(heading)) and np.ptp(cells) == 0
+        else:
+            is_lone = len(cells) >= FEW_CHANNELS and (cells == 1).all()
+        if is_lone or counts_channels(cells):
+            found.append(column)
+    # Beside the axis, something must remain to be the spectrum.
+    return found if len(found) < len(table.filled) - 1 else []
 
 
 def describe_frames(table: Table, frames: list[Array], n_tracks: int) -> dict[str, Array]:

@@ -12,6 +12,7 @@ from ramanprep.io.axes import (
     UNIT_SETTING,
     assumed_unit,
     axis_rank,
+    counts_channels,
     is_counter,
     is_ordered,
     is_spectral,
@@ -144,10 +145,12 @@ def read_long(table: Table) -> list[Spectra]:
         raise FormatError("the long form needs an axis and an intensity column. Set layout=.")
     headings = column_headings(table)
     axis, intensity = axis_values(table, columns[0]), table.numbers([columns[1]])[:, 0]
+    first_run = np.split(table.values, restarts(axis)[:1])[0]
     keys = [
         column
         for column in table.filled
         if column not in columns and not is_counter(table.values[:, column])
+        if not counts_channels(first_run[:, column])
         if axis_rank(headings[column]) is None or table.is_text[:, column].any()
     ]
     blocks = _blocks(table, axis, keys)

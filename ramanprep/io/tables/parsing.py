@@ -121,12 +121,14 @@ def refuse_cut_number(rows: list[str], syntax: Syntax, line: int) -> None:
     if not last and not syntax.cells(rows[max(-2, -len(rows))])[-1]:
         return  # every row ends with a delimiter
     if len(before) < 20:
-        before = [syntax.cells(row)[-1] for row in rows[-21:-1]]
-    before = before[-20:]
+        before = [syntax.cells(row)[-1] for row in rows[-101:-1]]
+    earlier, before = list(filter(is_number, before[-100:])), before[-20:]
     if len(before) < 5 or not all(map(is_number, before)):
         return
-    styles = set(map(_style, before))
-    fewer_decimals = len(styles) == 1 and len(_style(last)) < len(min(styles)) > 2
+    # A program that drops final zeros writes fewer decimals now and then. One that pads never does.
+    is_padded = any(cell.endswith("0") or "e" in cell.lower() for cell in earlier)
+    is_padded = is_padded and len(set(map(_style, earlier))) == 1
+    fewer_decimals = is_padded and len(_style(last)) < len(_style(before[-1])) > 2
     sizes = np.abs(np.array([to_number(cell, syntax.decimal) for cell in [*before, last]], float))
     fewer_digits = last.isdigit() and 0 < 4 * sizes[-1] < sizes[:-1].min() > sizes[:-1].max() / 2
     if not last or fewer_decimals or fewer_digits:

@@ -4,15 +4,19 @@ import re
 import warnings
 from dataclasses import replace
 from enum import IntEnum
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from ramanprep._core.types import Array
+from ramanprep.io.axes import FEW_CHANNELS
 from ramanprep.io.errors import FormatError, listing
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.text import plain_words
 
 EVERY_COLUMN = "all"
+MOST_SIGNALS = 8  # that an instrument saves for one measurement
 
 
 class Stage(IntEnum):
@@ -20,27 +24,33 @@ class Stage(IntEnum):
 
     PROCESSED = 0
     REWORKED = 1  # processed further, in ways that are better left to the pipeline
-    RAW = 2
-    PLAIN = 3
+    PLAIN = 2
+    RAW = 3
     DARK = 4
     AUXILIARY = 5
 
 
-CORRECTED = r"(pre ?)?processed|proc|corrected|corr|sub(s?tracted|tr)?|minus|removed|net|korrigiert"
+CORRECTED = (
+    r"(pre ?)?processed|proc|corrected|corr|sub(s?tracted|tr)?|minus|removed|without|w o|net|"
+    r"korrigiert|corrige|corregido"
+)
 BASELINE = r"(pull )?base ?line"
-REWORKED = r"smooth(ed)?|normali[sz]ed|norm|filtered|despiked|baselined"
+REWORKED = r"smooth(ed)?|normali[sz]ed|norm|filtered|despiked|baselined|cleaned|calibrated"
 STAGE_WORDS = {
     Stage.PROCESSED: CORRECTED,
     Stage.REWORKED: REWORKED,
-    Stage.RAW: r"raw|unprocessed|uncorrected|original|roh(daten)?",
-    Stage.DARK: r"dark|dunkel|background|backgr|bg|bkg|bkgd|bgd|hintergrund",
-    Stage.AUXILIARY: rf"ref(erence|erenz)?|white ref\w*|{BASELINE}|noise|std|sd|st ?dev|err(or)?|"
-    r"(transmitt|absorb|reflect|irradi)ance|transmission|tr|fit(ted)?|residuals?",
+    Stage.DARK: r"dark|dunkel|background|backgr|bg|bkg|bkgd|bgd|hintergrund|noir",
+    Stage.RAW: r"raw|unprocessed|uncorrected|original|roh|bruto?",
+    Stage.AUXILIARY: rf"ref(erence|erenz)?|white ref\w*|{BASELINE}|noise|std? ?dev|std|sd|sem|"
+    r"sigma|variance|uncertainty|err(or)?|(transmitt|absorb|reflect|irradi)ance|transmission|tr|"
+    r"fit(ted)?|residuals?",
 }
 FILLERS = (
     r"data|raman|intens\w*|counts?|ccd|cts|signal|spectrum|spectra|values?|y|a u|au|arb\w*|units?|"
-    r"sample|scope|measure\w*|frame|scan|acc(um\w*)?|acq\w*|mean|average|current|for|and|with"
+    r"sample|scope|measure\w*|frame|scan|acc(um\w*)?|acq\w*|mean|average|current|for|and|with|"
+    r"i|adu|cps|spec|spektrum|daten|level|offset|result|final|foreground"
 )
+GLUED = r"\b(raw|dark|net|roh|dunkel)(?=dat[ae]|sub|corr|spe[ck]|counts|intens|signal)"
 KNOWN_WORDS = re.compile(rf"\b({'|'.join([*STAGE_WORDS.values(), FILLERS])})\b")
 
 
@@ -55,7 +65,7 @@ class Signal(NamedTuple):
 
 def _words(heading: str) -> str:
     """The words of a heading, also of "darkdata" and "Raw1"."""
-    words = re.sub(r"\b(raw|dark)(?=data|sub|corr|spec)", r"\1 ", plain_words(heading))
+    words = re.sub(GLUED, r"\1 ", plain_words(heading))
     return re.sub(r"(?<=[a-z])(?=\d)", " ", words)
 
 
@@ -98,23 +108,82 @@ def select_columns(
     return columns, {"columns read": read, "other columns": others} if others else {}
 
 
+def _subtractions(X: Array) -> list[tuple[int, int, int]]:
+    """Each row that is the sum of two others but for rounding, and those two."""
+    if len(X) > MOST_SIGNALS or X.shape[1] < FEW_CHANNELS:
+        return []
+    usable = [i for i, row in enumerate(X) if np.isfinite(row).all() and row.any()]
+    found = []
+    for first, second in combinations(usable, 2):
+        for total in (i for i in usable if i not in (first, second)):
+            noise = np.median(np.abs(np.diff(X[total])))
+            # Not the largest misfit, since some programs clip what falls below zero.
+            if np.median(np.abs(X[total] - X[first] - X[second])) < 0.1 * noise:
+                found.append((total, first, second))
+    return found
+
+
+def _identify(names: list[str], X: Array | None) -> list[Signal]:
+    """What each column holds: by its heading, by the other headings, and by its values."""
+    signals = [classify(name) for name in names]
+    stages: dict[str, set[Stage]] = {}
+    for signal in signals:
+        stages.setdefault(signal.subject, set()).add(signal.stage)
+    # "oak raw" may be a sample beside "oak processed", but not if there is an "oak dark" too.
+    measured = [key for key, own in stages.items() if Stage.DARK in own and len(own) > 2]
+    numbers = {subject: str(number) for number, subject in enumerate(measured)}
+    if len(numbers) == len(stages):
+        signals = [Signal(stage, numbers[subject]) for stage, subject in signals]
+    if X is None:
+        return signals
+    is_known = any(signal.stage == Stage.PROCESSED for signal in signals)
+    for total, *pair in _subtractions(X):
+        darks = [i for i in pair if signals[i].stage == Stage.DARK]
+        if darks and signals[total].stage != Stage.PROCESSED:
+            dark = min(darks, key=lambda i: len(names[i]))  # "Dark" beside "Raw-Dark"
+            result = sum(pair) - dark
+            if not is_known or signals[result].stage == Stage.PROCESSED:
+                subject = "" if signals[result].is_named else signals[result].subject
+                for i, stage in (total, Stage.RAW), (dark, Stage.DARK), (result, Stage.PROCESSED):
+                    signals[i] = Signal(stage, subject)
+    # A program fills the column that it did not compute with blanks or zeros.
+    better = [i for i, signal in enumerate(signals) if signal.stage < Stage.RAW]
+    has_raw = any(signal.stage == Stage.RAW for signal in signals)
+    if has_raw and len(better) == 1 and np.ptp(np.nan_to_num(X[better[0]])) == 0:
+        signals[better[0]] = Signal(Stage.AUXILIARY, "")
+    return signals
+
+
 def _best_columns(signals: list[Signal]) -> list[int] | None:
     """The spectra among an instrument's signals; None if the headings may well name samples."""
     stages = {signal.stage for signal in signals if not signal.is_named}
     best = min(stages, default=Stage.AUXILIARY)
-    if best > Stage.PLAIN or len(stages) < 2:
+    if best > Stage.RAW or len(stages) < 2:
         return None
-    if any(signal.is_named for signal in signals) and (best == Stage.PLAIN or len(stages) < 3):
+    is_sure = len(stages) > 2 and min(stages - {Stage.PLAIN}) <= Stage.RAW
+    if any(signal.is_named for signal in signals) and not is_sure:
         return None
     if stages == {Stage.PLAIN, Stage.AUXILIARY} and len(signals) > 2:
         return None  # samples and their reference
     # A numbered measurement that lacks the best stage is read at the best that it has.
-    usable = [(i, s) for i, s in enumerate(signals) if s.stage <= Stage.PLAIN and not s.is_named]
+    usable = [(i, s) for i, s in enumerate(signals) if s.stage <= Stage.RAW and not s.is_named]
     ranked = sorted(usable, key=lambda item: item[1].stage, reverse=True)
     best_of = {signal.subject: signal.stage for _, signal in ranked}
     if len(best_of) == len({signal.stage for _, signal in usable}) == len(usable):
         return [i for i, signal in usable if signal.stage == best]
     return [i for i, signal in usable if signal.stage == best_of[signal.subject]]
+
+
+def _point_out_sums(names: list[str], X: Array) -> None:
+    """Warn of a subtraction among columns whose headings do not tell which is the dark."""
+    for rows in _subtractions(X)[:1]:
+        total, first, second = (names[row] for row in rows)
+        warnings.warn(
+            f"{total!r} is the sum of {first!r} and {second!r}, so these may be the raw, dark and "
+            "corrected signals of one spectrum. All were read; to read one, head the columns so, "
+            "or pass variable= its heading.",
+            stacklevel=2,
+        )
 
 
 def _point_out(names: list[str], signals: list[Signal]) -> None:
@@ -136,13 +205,18 @@ def _point_out(names: list[str], signals: list[Signal]) -> None:
 
 def choose_signals(parts: list[Spectra], variable: str | None) -> list[Spectra]:
     """Keep the spectra whose names say that they are the result, or that `variable` asks for."""
+    X = parts[0].X if len(parts) == 1 else None
     if any(part.names is None for part in parts):
+        if X is not None and len(X) <= MOST_SIGNALS:
+            _point_out_sums([f"spectrum {row + 1}" for row in range(len(X))], X)
         return parts
     names = [name for part in parts for name in np.asarray(part.names).tolist()]
-    signals = [classify(name) for name in names]
+    signals = _identify(names, X)
     best = _best_columns(signals)
     if best is None and not asked_for(names, variable):
         _point_out(names, signals)
+        if X is not None:
+            _point_out_sums(names, X)
         return parts
     kept, noted = select_columns(names, best or [], list(range(len(names))), variable)
     if not noted:

@@ -1,6 +1,7 @@
 """Telling the delimiter and the decimal mark of a table from its content."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 
@@ -99,6 +100,19 @@ def _doubtful_cell(lines: list[str], delimiter: str, mark: str) -> tuple[int, st
     return None
 
 
+def _warn_of_points(lines: list[str], delimiter: str, votes: Counter[str]) -> None:
+    """A few cells such as 0,5 do not prove that the point in many a 1.234 marks thousands."""
+    cells = (cell for line in lines for cell in split_cells(line, delimiter))
+    if votes["."] < votes[","] < votes["?."] / 10 and not any(
+        "." in cell and "," in cell and is_number(cell) for cell in cells
+    ):
+        warnings.warn(
+            "Some numbers have a decimal comma, so the point in those like 1.234 was taken to mark "
+            "thousands. If it marks decimals, pass decimal='.'.",
+            stacklevel=2,
+        )
+
+
 def _find_decimal(lines: list[str], picked: list[str], delimiter: str) -> str:
     votes = _decimal_votes(picked, delimiter)
     if not (votes["."] or votes[","]):
@@ -109,6 +123,7 @@ def _find_decimal(lines: list[str], picked: list[str], delimiter: str) -> str:
         # One "4.11" in the header must not turn a column of 783,959 into thousands.
         lone = votes["."] < 3 and votes["?,"] > 10 * votes["."] and not votes[","]
         if not lone:
+            _warn_of_points(picked, delimiter, votes)
             return "," if votes[","] > votes["."] else "."
     for mark in ",." if delimiter != "," else ",":
         if votes[f"?{mark}"] and (doubt := _doubtful_cell(lines, delimiter, mark)):

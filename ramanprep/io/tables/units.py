@@ -2,7 +2,13 @@
 
 from dataclasses import replace
 
-from ramanprep.io.axes import UNIT_SETTING, plausible_unit, stated_unit
+from ramanprep.io.axes import (
+    UNIT_SETTING,
+    VAGUE_UNIT_SETTING,
+    named_unit,
+    plausible_unit,
+    stated_unit,
+)
 from ramanprep.io.format import Options
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.layout import read_layout
@@ -20,4 +26,6 @@ def read_with_units(table: Table, options: Options) -> list[Spectra]:
     setting = table.setting(UNIT_SETTING) or ""
     if stated_unit(setting) and (column is None or not stated_unit(headings[column])):
         parts, heading = [replace(part, unit=stated_unit(setting) or "") for part in parts], setting
+    elif column is None and (unit := named_unit(table.setting(VAGUE_UNIT_SETTING) or "")):
+        parts = [replace(part, unit=unit) if part.unit == "cm-1" else part for part in parts]
     return [replace(part, unit=plausible_unit(part.unit, part.axis, heading)) for part in parts]

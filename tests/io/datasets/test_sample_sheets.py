@@ -51,6 +51,38 @@ def test_which_column_is_the_class(tmp_path, label, group):
         assert (use.labels, use.groups, use.unused) == (label, group, ())
 
 
+def test_numbered_individuals_under_an_unknown_heading(tmp_path):
+    numbers = [1, 1, 2, 3, 4, 4]
+    spectra = labelled(tmp_path, table(file=FILES, Group=CLASSES, Plant=numbers))
+    assert (spectra.labels.tolist(), spectra.groups.tolist()) == (CLASSES, numbers)
+    spectra = labelled(tmp_path, table(file=FILES, Group=CLASSES, Dose=numbers))
+    assert (spectra.labels.tolist(), spectra.groups.tolist()) == (numbers, CLASSES)
+
+
+def test_a_replicate_is_never_the_class(tmp_path):
+    with pytest.warns(UserWarning, match="group_column='Replicate'"):
+        spectra = labelled(tmp_path, table(file=FILES, Group=CLASSES, Replicate=RATS))
+    assert (spectra.labels.tolist(), spectra.groups) == (CLASSES, None)
+
+
+@pytest.mark.parametrize("slip", ["r1.", "r-1", "r01"])
+def test_a_group_that_nearly_equals_another_is_named(tmp_path, slip):
+    with pytest.warns(UserWarning, match=r"line 3\) is a group of its own beside 'r1'"):
+        labelled(tmp_path, table(file=FILES, label=CLASSES, rat=["r1", slip, *RATS[2:]]))
+
+
+def test_a_class_of_one_among_large_ones_is_named(tmp_path):
+    rows = [["label", *AXIS], *in_rows([*"aaaaabbbbbb", "?"], spectra=np.r_[X, X])]
+    with pytest.warns(UserWarning, match=r"'\?' \(spectrum 12\) is the only one"):
+        read(tmp_path, rows)
+
+
+def test_an_amount_that_is_spelled_in_two_ways(tmp_path):
+    with pytest.warns(UserWarning, match=r"'0.50' \(.*line 3\) was read as '0.5'"):
+        spectra = labelled(tmp_path, table(file=FILES, conc=[0.5, "0.50", 1, 1, 2, 2]))
+    assert spectra.labels.tolist() == [0.5, 0.5, 1, 1, 2, 2]
+
+
 def test_a_group_column_that_repeats_the_class_is_not_the_group(tmp_path):
     sheet = table(file=FILES, label=CLASSES, group=list("aaaabb"), patient=RATS)
     assert_truth(labelled(tmp_path, sheet))
@@ -138,6 +170,11 @@ def test_an_unused_column_is_named(tmp_path, heading):
         f"There are no groups. Not used: '{heading}'."
     )
     assert_truth(labelled(tmp_path, sheet, group_column=heading))
+
+
+def test_an_unused_column_that_splits_the_classes_is_named(tmp_path):
+    with pytest.warns(UserWarning, match="group_column='Tablet'"):
+        labelled(tmp_path, table(file=FILES, label=CLASSES, Tablet=RATS))
 
 
 def test_a_sheet_behind_notes(tmp_path):

@@ -109,25 +109,18 @@ def test_a_truncated_file_is_refused(real_data, tmp_path, name):
             rp.read(tmp_path / "cut")
 
 
-def test_native_files_that_need_no_export(real_data):
+@pytest.mark.filterwarnings("ignore:.*(can hardly be|and not 'background')")
+def test_files_that_were_misread_or_refused(real_data):
     expected = json.loads((real_data / "faults" / "expected.json").read_text(encoding="utf-8"))
-    endings = (
-        ".l6m",
-        ".l6s",
-        ".spc",
-        ".wip",
-        ".spa",
-        ".jdx",
-        ".xml",
-        ".jws",
-        ".tvf",
-        ".mat",
-        ".wdf",
-    )
-    names = [name for name in expected if name.lower().endswith(endings)]
-    assert names
-    for name in names:
-        spectra, stated = rp.read(real_data / "faults" / name), expected[name]
+    for name, cause in ("labspec_camera_image.txt", "camera picture"), ("openspecy.json", "JSON"):
+        del expected[name]
+        with pytest.raises(ValueError, match=cause):
+            rp.read(real_data / "faults" / name)
+    assert len(rp.read(real_data / "faults" / "xaxis_counter_1.csv")) == 1
+    for name, stated in expected.items():
+        # Its expected values count the dark frame too.
+        options = {"variable": "all"} if name == "xaxis_counter_1.csv" else {}
+        spectra = rp.read(real_data / "faults" / name, **options)
         assert spectra.X.shape == (stated["n_spectra"], stated["n_channels"]), name
         assert spectra.unit == stated["axis_unit"], name
         np.testing.assert_allclose(

@@ -26,6 +26,10 @@ def signals(headings):
         (["Raw 1", "Dark 1", "Processed 1", "Raw 2", "Dark 2", "Processed 2"], [2, 5]),
         (["Raw (counts)", "Dark (counts)", "Corrected (a.u.)", "Temperature"], [2]),
         (["Processed", "Raw", "Dark", "Reference"], [0]),
+        (["I_raw", "I_dark", "I_corr"], [2]),
+        (["rawcounts", "darkcounts", "netcounts"], [2]),
+        (["Raw [e-]", "Dark [e-]", "Processed [e-]"], [2]),
+        (["oak raw", "oak dark", "oak processed", "ash raw", "ash dark", "ash processed"], [2, 5]),
     ],
 )
 def test_the_processed_column_is_read_and_the_others_are_in_reach(tmp_path, headings, rows):
@@ -45,11 +49,89 @@ def test_the_processed_column_is_read_and_the_others_are_in_reach(tmp_path, head
         (["bg", "scan 1", "scan 2"], [1, 2]),
         (["Intensity", "Baseline", "Baseline corrected"], [2]),
         (["Raw", "Processed data"], [1]),
+        (["Raw", "Dark", "Spectrum"], [2]),
+        (["Intensity", "Std Dev"], [0]),
     ],
 )
 def test_a_less_certain_choice_is_announced(tmp_path, headings, rows):
     with pytest.warns(UserWarning, match="Read .*, and not .*variable="):
         assert_spectra(read(tmp_path, signals(headings)), X[rows])
+
+
+SUBTRACTED = np.round([X[0] + X[1], X[1], X[0]], 1)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [["Raw", "Dark", "Raw-Dark"], ["Laser on", "Background", "Difference"], ["a", "bg", "b"]],
+)
+def test_the_values_tell_which_column_has_its_dark_subtracted(tmp_path, headings):
+    rows = [["Raman shift", *headings], *in_columns(SUBTRACTED)]
+    assert_spectra(read(tmp_path, rows), SUBTRACTED[2:])
+
+
+def test_a_subtraction_beside_a_further_step(tmp_path):
+    headings = ["shift", "Raw data", "dark data", "Dark Subtracted", "Smoothed"]
+    assert_spectra(read(tmp_path, [headings, *in_columns([*SUBTRACTED, X[3]])]), SUBTRACTED[2:])
+
+
+@pytest.mark.parametrize("above", [[], [["位移", "原始", "暗", "处理后"]]])
+def test_a_subtraction_under_unknown_headings_is_pointed_out(tmp_path, above):
+    with pytest.warns(UserWarning, match="is the sum of"):
+        assert_spectra(read(tmp_path, [*above, *in_columns(SUBTRACTED)]), SUBTRACTED)
+
+
+@pytest.mark.parametrize("filler", [0, np.nan])
+def test_a_processed_column_that_was_never_computed(tmp_path, filler):
+    rows = [["shift", "Raw", "Dark", "Processed"], *in_columns([*X[:2], np.full(40, filler)])]
+    with pytest.warns(UserWarning, match="Read 'Raw', and not"):
+        assert_spectra(read(tmp_path, rows), X[:1])
+
+
+@pytest.mark.parametrize("n_frames", [1, 6])
+def test_the_numbers_of_frames_and_pixels_are_no_spectra(tmp_path, n_frames):
+    values = [(f + 1, i, AXIS[i], X[f, i]) for f in range(n_frames) for i in PIXELS]
+    rows = [[1, frame, 1, pixel, nm, counts] for frame, pixel, nm, counts in values]
+    headings = ["ROI", "Frame", "Row", "Column", "Wavelength", "Intensity"]
+    assert_spectra(read(tmp_path, [headings, *rows]), X[:n_frames], unit="nm")
+    rows = [[shift, frame, counts] for frame, _, shift, counts in values]
+    assert_spectra(read(tmp_path, rows), X[:n_frames])
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "number", "word"), [("\t", "continuous", "discrete"), (",", "c", "d")]
+)
+def test_the_three_lines_of_headings_of_orange(tmp_path, delimiter, number, word):
+    rows = [
+        [*AXIS, "wood", "map_x", "map_y"],
+        [*[number] * 40, word, number, number],
+        [*[""] * 40, "class", "meta", "meta"],
+        *([*row, "ab"[i // 3], i % 3, i // 3] for i, row in enumerate(X.tolist())),
+    ]
+    spectra = read(tmp_path, text(rows, delimiter))
+    assert_spectra(spectra)
+    assert (spectra.labels.tolist(), spectra.map_shape) == (list("aaabbb"), (2, 3))
+
+
+def test_a_last_number_with_fewer_decimals(tmp_path):
+    counts = np.r_[500.11 + np.arange(39) % 7, 503.5].round(2)
+    assert_spectra(read(tmp_path, text(in_columns([counts])).rstrip()), [counts])
+    padded = "".join(f"{x},{y:.3f}\n" for x, y in zip(AXIS, counts, strict=True))
+    with pytest.raises(ValueError, match="looks truncated"):
+        read(tmp_path, padded[:-3])
+
+
+def test_amounts_with_the_other_decimal_mark(tmp_path):
+    amounts = [f"{i},5" for i in range(6)]
+    spectra = read(tmp_path, text([["target", *AXIS], *in_rows(amounts)], ";"))
+    np.testing.assert_array_equal(spectra.labels, np.arange(6) + 0.5)
+    doubtful = np.char.mod("%.3f", 1 + X / 1000)
+    rows = [["target", *(400 + PIXELS)], *in_rows(amounts, spectra=doubtful)]
+    with pytest.warns(UserWarning, match="taken to mark thousands"):
+        read(tmp_path, text(rows, ";"))
+    assert_spectra(
+        read(tmp_path, text(rows, ";"), decimal="."), doubtful.astype(float), 400 + PIXELS
+    )
 
 
 def test_signals_in_rows_and_in_long_form(tmp_path):
@@ -79,6 +161,11 @@ def test_samples_with_such_words_in_their_names_are_all_read(tmp_path):
         ("# X-axis unit: nm\n", "nm"),
         ("X unit: nm\nRaman shift\tCounts\n", "cm-1"),
         ("Wavelength (µm)\tCounts\n", "arbitrary"),
+        ("Distance [µm]\tCounts\n", "arbitrary"),
+        ("XUNITS\tTemperature [C]\n", "arbitrary"),
+        ("Units: nm\n", "nm"),
+        ("Units: ms\n", "cm-1"),
+        ("λ\tCounts\n", "nm"),
     ],
 )
 def test_a_stated_unit(tmp_path, header, unit):
