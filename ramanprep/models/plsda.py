@@ -60,8 +60,10 @@ class PLSDA(LinearSpectrumClassifier):
     Notes
     -----
     The components are those of `sklearn.cross_decomposition.PLSRegression` on a 0/1 column per
-    class. `fit` holds one float64 copy of `X`. The squared VIP of a channel is its squared weight,
-    averaged over the components by the sum of squares of y that each explains, times n_channels.
+    class. The squared VIP of a channel is its squared weight, averaged over the components by the
+    sum of squares of y that each explains, times n_channels.
+
+    `fit` holds one float64 copy of `X`. With "auto" it also holds the models of the inner folds.
 
     Examples
     --------

@@ -111,13 +111,17 @@ def test_bad_parameters(bad):
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
-@pytest.mark.parametrize("model", [PLSDA(), PLSDA(scale=True), PLSDA("auto")], ids=repr)
+@pytest.mark.parametrize("model", [PLSDA(), PLSDA(scale=True)], ids=repr)
 def test_fit_holds_one_copy_of_the_spectra(model, dtype):
-    X = np.random.default_rng(0).normal(size=(3000, 1500)).astype(dtype)
-    tracemalloc.start()
-    try:
-        model.fit(X, np.arange(len(X)) % 2)
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert peak < 1.5 * 8 * X.size
+    def peak(X):
+        tracemalloc.start()
+        try:
+            model.fit(X, np.arange(len(X)) % 2)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    X = np.random.default_rng(0).normal(size=(400, 1500)).astype(dtype)
+    model.fit(X[:20], np.arange(20) % 2)  # imports take memory too
+    # The difference leaves out the loadings, whose size does not depend on the rows.
+    assert peak(X) - peak(X[:200]) < 1.5 * 8 * X[200:].size
