@@ -65,9 +65,22 @@ def test_rows_are_treated_alone(estimator):
     assert_same(np.vstack([estimator.transform(row[None]) for row in X]), whole)
 
 
-def test_a_step_that_claims_to_learn_nothing_ignores_its_training_rows(estimator):
-    if learns_nothing(estimator):
-        assert not depends_on_training_rows(estimator)
+FIXED = [
+    rp.ArPLSBaseline(1e5),
+    rp.MorphologicalBaseline(20),
+    rp.EMSCCorrector(TRAIN.mean(axis=0), backgrounds=NEW[0]),
+]
+CLAIMANTS = [step for step in CASES + FIXED if learns_nothing(step)]
+
+
+@pytest.mark.parametrize("step", CLAIMANTS, ids=class_name)
+def test_a_step_that_claims_to_learn_nothing_ignores_its_training_rows(step):
+    assert not depends_on_training_rows(step)
+
+
+def test_every_class_that_can_claim_to_learn_nothing_has_such_a_case():
+    declaring = {type(step) for step in DEFAULTS if "_learns_nothing" in vars(type(step))}
+    assert declaring == set(map(type, CLAIMANTS))
 
 
 def depends_on_training_rows(step):

@@ -69,6 +69,9 @@ class SpectrumNormalizer(SpectrumTransformer):
         self.wavenumbers = wavenumbers
         self.n_jobs = n_jobs
 
+    def _learns_nothing(self) -> bool:
+        return True
+
     def _fit(self, X: Array) -> None:
         check_choice("method", self.method, METHODS)
         self.band_mask_ = (
