@@ -21,6 +21,7 @@ from ramanprep.auto._builtin_chains import builtin_chains, channel_spacing
 from ramanprep.auto._chains import apply_step, fit_chains, name_chains, run_chains
 from ramanprep.auto._importance import channel_shares, importance_curve
 from ramanprep.auto._models import fit_ridge
+from ramanprep.auto._ridge import PENALTIES
 from ramanprep.auto._search import Candidate, Task, search, search_rows
 from ramanprep.axis import GapFiller
 
@@ -95,11 +96,12 @@ class AutoModel(BaseEstimator):
     def _fit_members(self, members: list[Candidate], X: Array, task: Task, relief: float) -> None:
         """Fit the models of the blend to all spectra, and find out what they look at."""
         n_channels = X.shape[1]
+        penalties = relief * PENALTIES
         self.chains_ = [one.chain for one in members]
         models, shares = {}, np.zeros((len(members), n_channels))
         for number, output in run_chains(self.chains_, X):
             one = members[number]
-            model = fit_ridge(output, task.targets, relief * one.penalties, one.curved)
+            model = fit_ridge(output, task.targets, penalties, one.penalty_weights, one.curved)
             models[number] = model
             shares[number] = channel_shares(one.chain, model, output, n_channels)
             if number == 0:

@@ -7,11 +7,22 @@ from scipy.optimize import nnls
 from ramanprep._core.types import Array
 
 # Beside the errors seen in the inner folds, each candidate is expected to make errors of its own,
-# of this share of their variance. That spreads the weight, which would else follow chance.
-UNSEEN_ERROR = 0.5
+# of this many times their variance. That spreads the weight, which would else follow chance.
+UNSEEN_ERROR = 1.0
+PENALTY_PREFERENCE = 10  # a squared error 7% above the least halves the weight of a penalty
 LEAST_WEIGHT = 0.01  # a member costs time and storage
 TRIMMED = 0.1  # of the weight, at either end
 NO_ERROR = 1e-12
+
+
+def penalty_weights(errors: Array) -> Array:
+    """Weigh the penalties of one model by their squared errors, (n_penalties, n_columns).
+
+    The error is flat around its minimum, and with few groups the place of that minimum is chance.
+    """
+    errors = errors + NO_ERROR
+    weights = (errors.min(axis=0) / errors) ** PENALTY_PREFERENCE
+    return weights / weights.sum(axis=0)
 
 
 def stacking_weights(residuals: Array) -> Array:

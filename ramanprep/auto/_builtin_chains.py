@@ -23,9 +23,11 @@ CHAINS = [
     # Absolute intensities are kept, since they may hold the answer.
     "smoothing",
     "airPLS, smoothing",
-    "flexible airPLS, smoothing, root",
+    "AutoBaseline, smoothing, log",
     "derivative",
-    "derivative, root",
+    "narrow derivative, log",
+    "derivative, log",
+    "wide derivative, log",
     # Only the shape of the spectrum counts.
     "SNV",
     "root, SNV",
@@ -35,7 +37,6 @@ CHAINS = [
     "flexible airPLS, smoothing, root, SNV",
     "narrow derivative, normalisation",
     "narrow derivative, normalisation, log",
-    "derivative, root, normalisation",
     "derivative, normalisation, log",
     "wide derivative, normalisation, log",
     "second derivative, normalisation, log",

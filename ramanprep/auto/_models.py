@@ -45,7 +45,7 @@ class RidgeModel:
     """A linear function of the centred spectrum or, given `landmarks`, of its likeness to them."""
 
     centre: Array
-    alphas: Array
+    alphas: Array  # the typical penalty of each column
     coef: Array
     intercept: Array
     landmarks: Array | None = None
@@ -68,7 +68,7 @@ class RidgeModel:
         return pulls @ self.landmarks - pulls.sum(axis=1, keepdims=True) * centred
 
     def as_steps(self, classify: bool) -> list[Any]:
-        """The same model as unfitted scikit-learn estimators."""
+        """The model at its typical penalty, as unfitted scikit-learn estimators."""
         alpha = self.alphas if np.ptp(self.alphas) else float(self.alphas[0])
         ridge = RidgeClassifier(alpha, class_weight="balanced") if classify else Ridge(alpha)
         if self.landmarks is None:
@@ -76,22 +76,29 @@ class RidgeModel:
         return [Nystroem(gamma=self.gamma, n_components=len(self.landmarks), random_state=0), ridge]
 
 
-def fit_ridge(X: Array, targets: Targets, penalties: Array, curved: bool) -> RidgeModel:
-    """Fit each column of the targets with its own penalty, a share of the total variance."""
+def fit_ridge(
+    X: Array, targets: Targets, penalties: Array, weights: Array, curved: bool
+) -> RidgeModel:
+    """Average the fits for the `penalties`, which are shares of the total variance.
+
+    Their `weights` have a column for each target. With more spectra than landmarks the penalty
+    matters less, and one fit at the typical penalty has to do.
+    """
     rows = sample_indices(len(X), MAX_LANDMARKS)
     centre = X.mean(axis=0)
     # Landmarks make up nearly all of a stored model, so they are rounded to half the size.
     landmarks = (X[rows] - centre).astype(np.float32) if curved else None
     centred = X[rows] - centre if landmarks is None else landmarks.astype(float)
     kernel, gamma = gaussian_kernel(centred @ centred.T) if curved else (centred @ centred.T, 0.0)
-    alphas = penalties * total_variance(kernel, targets.weights[rows]) * len(X) / len(rows)
+    path = penalties * total_variance(kernel, targets.weights[rows]) * len(X) / len(rows)
+    alphas = np.prod(path[:, None] ** weights, axis=0)
     if len(rows) < len(X):
         features = _features(X - centre, landmarks, gamma)
         coef, intercept = _fit_many(features, kernel if curved else None, targets, alphas)
     else:
-        duals, intercepts = ridge_path(kernel, *targets, np.unique(alphas))
-        which, columns = np.unique(alphas, return_inverse=True)[1], np.arange(len(alphas))
-        dual, intercept = duals[which, :, columns].T, intercepts[which, 0, columns]
+        duals, intercepts = ridge_path(kernel, *targets, path)
+        dual = np.einsum("pic,pc->ic", duals, weights)
+        intercept = np.einsum("pic,pc->c", intercepts, weights)
         coef = dual if curved else centred.T @ dual
     return RidgeModel(centre, alphas, coef, intercept, landmarks, gamma)
 

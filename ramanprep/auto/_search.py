@@ -12,13 +12,14 @@ from sklearn.utils.parallel import Parallel, delayed
 from ramanprep._core.folds import inner_folds, take
 from ramanprep._core.targets import Targets, encode_targets
 from ramanprep._core.types import Array
+from ramanprep.auto._blend import penalty_weights
 from ramanprep.auto._chains import Chain, apply_step, fit_step
 from ramanprep.auto._models import gaussian_kernel
 from ramanprep.auto._ridge import PENALTIES, ridge_path, total_variance
 from ramanprep.scale import ChannelWeighter
 
 MAX_SEARCH_SPECTRA = 500  # the search takes time in the cube of this number
-N_WEIGHTED_CHAINS = 6  # weights are learned anew in each fold, so only the best chains get them
+N_WEIGHTED_CHAINS = 8  # weights are learned anew in each fold, so only the best chains get them
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,11 @@ class Task:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A chain and a model, with each column's best penalty and what the inner folds gave for it."""
+    """A chain and a model, with the weights of the `PENALTIES` and what the inner folds gave."""
 
     chain: Chain
     curved: bool
-    penalties: Array
+    penalty_weights: Array
     predictions: Array
     error: float
 
@@ -109,7 +110,7 @@ def _refitted_output(steps: tuple[Any, ...], X: Array, task: Task, train: Array)
 def _cross_validate(
     steps: tuple[Any, ...], X: Array, task: Task, linear_only: bool
 ) -> list[tuple[Array, Array, float]]:
-    """For each model after `steps`, give the best penalties with their predictions and errors."""
+    """For each model after `steps`, give the weights of the penalties, predictions and error."""
     columns, weights = task.targets
     kernels = [] if steps else _kernels(X, linear_only)
     paths = [[np.empty((len(PENALTIES), 0, columns.shape[1]))] for _ in range(2 - linear_only)]
@@ -125,10 +126,9 @@ def _cross_validate(
             path.append(kernel[test][:, train] @ duals + intercepts)
     results = []
     for predictions in (np.concatenate(path, axis=1) for path in paths):
-        errors = task.errors(predictions)
-        best = errors.argmin(axis=0)
-        chosen = predictions[best, :, np.arange(len(best))].T
-        results.append((PENALTIES[best], chosen, float(errors.min(axis=0).mean())))
+        shares = penalty_weights(task.errors(predictions))
+        averaged = np.einsum("pic,pc->ic", predictions, shares)
+        results.append((shares, averaged, float(task.errors(averaged).mean())))
     return results
 
 

@@ -63,6 +63,7 @@ class AutoClassifier(ClassifierMixin, AutoModel):
     usable range and despike. They go on with a baseline, a derivative or EMSC, with or without a
     normalisation and a `VarianceStabilizer`. The models are ridge regression on class indicators,
     straight and with a Gaussian kernel; on the best chains, both also follow a `ChannelWeighter`.
+    Each is averaged over the penalties that did well, and `best_pipeline_` has a typical one.
 
     Steps that never see the labels are fitted once, to all the spectra given to `fit`. Of more than
     500 spectra, that many are used to fit the steps and to choose, and all to fit the models.

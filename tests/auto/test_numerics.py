@@ -35,7 +35,7 @@ def bent_problem(n_rows):
 @pytest.mark.parametrize("curved", [False, True])
 def test_model_equals_its_scikit_learn_steps_and_knows_its_slopes(curved):
     X, targets = bent_problem(40)
-    model = _models.fit_ridge(X, targets, np.array([1e-3, 1e-1]), curved)
+    model = _models.fit_ridge(X, targets, np.array([1e-3, 1e-1]), np.eye(2), curved)
     plain = make_pipeline(*model.as_steps(classify=False)).fit(X, targets.columns)
     assert_allclose(model.predict(X + 0.3), plain.predict(X + 0.3), atol=1e-4)
     direction = np.array([[2.0, -1.0]])
@@ -46,11 +46,28 @@ def test_model_equals_its_scikit_learn_steps_and_knows_its_slopes(curved):
 @pytest.mark.parametrize("curved", [False, True])
 def test_fewer_landmarks_than_spectra_give_nearly_the_exact_model(curved, monkeypatch):
     X, targets = bent_problem(300)
-    exact = _models.fit_ridge(X, targets, np.full(2, 1e-4), curved)
+    exact = _models.fit_ridge(X, targets, np.array([1e-4]), np.ones((1, 2)), curved)
     monkeypatch.setattr(_models, "MAX_LANDMARKS", 100)
-    model = _models.fit_ridge(X, targets, np.full(2, 1e-4), curved)
+    model = _models.fit_ridge(X, targets, np.array([1e-4]), np.ones((1, 2)), curved)
     assert not curved or len(model.landmarks) == 100
     assert np.std(model.predict(X) - exact.predict(X)) < 0.02
+
+
+@pytest.mark.parametrize("curved", [False, True])
+def test_model_over_several_penalties_is_the_mean_of_their_models(curved):
+    X, targets = bent_problem(40)
+    penalties, weights = np.array([1e-4, 1.0]), np.array([[0.25, 0.9], [0.75, 0.1]])
+    single = [
+        _models.fit_ridge(X, targets, one[None], np.ones((1, 2)), curved) for one in penalties
+    ]
+    expected = sum(own * model.predict(X + 0.3) for own, model in zip(weights, single, strict=True))
+    model = _models.fit_ridge(X, targets, penalties, weights, curved)
+    assert_allclose(model.predict(X + 0.3), expected, atol=1e-9)
+
+
+def test_penalties_that_tie_share_the_weight_and_a_poor_one_gets_next_to_none():
+    weights = _blend.penalty_weights(np.array([[0.2, 0], [0.2, 0], [0.6, 0]]))
+    assert_allclose(weights, [[1 / 2, 1 / 3], [1 / 2, 1 / 3], [0, 1 / 3]], atol=1e-4)
 
 
 def test_stacking_finds_the_constrained_minimum(monkeypatch):
