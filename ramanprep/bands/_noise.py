@@ -18,7 +18,7 @@ ROUNDING = 1e-6  # of the largest value: what single precision leaves of noise-f
 def _deviations(y: Array, lag: int) -> Array:
     """Fourth differences, which smooth bands hardly reach, scaled so their median is the noise."""
     for _ in range(4):
-        y = y[lag:] - y[:-lag]
+        y = y[..., lag:] - y[..., :-lag]
     return np.abs(y) * (MAD_TO_SIGMA / np.sqrt(70.0))
 
 
@@ -46,6 +46,17 @@ def local_noise(y: Array, lag: int) -> Array:
     # Few counts make most differences equal, and a local median can be low by chance.
     floor = max(floor, np.median(deviations) or deviations.mean())
     return np.pad(np.maximum(local, floor), 2 * lag, mode="edge")
+
+
+def noise_power(X: Array, lag: int) -> Array:
+    """For each row, the variance of independent noise that would mimic a band as often as its own.
+
+    It is infinite where the differences cannot tell, as in short rows or with very few counts.
+    """
+    if X.shape[1] <= 8 * lag:
+        return np.full(len(X), np.inf)
+    noise = np.median(_deviations(X, lag), axis=1)
+    return np.where(noise > 0, lag * noise**2, np.inf)
 
 
 def middling_rows(sample: Array) -> Array:

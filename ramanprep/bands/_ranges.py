@@ -36,6 +36,6 @@ def clip_to_measured(name: str, low: float, high: float, x: Array) -> tuple[floa
         asked = f"{low:g}" if low == high else f"{low:g} to {high:g}"
         raise ValueError(
             f"{name}: {asked} cm-1 is not covered by the spectra, which were measured "
-            f"from {first:g} to {last:g} cm-1 there. Stay within that range."
+            f"without a gap from {first:g} to {last:g} cm-1. Stay within that range."
         )
     return max(low, first), min(high, last)

@@ -46,16 +46,16 @@ class Lmfit:
                 self.start[f"b{i}_gamma"].set(width / 4, expr="", vary=True, min=0)
         self.start = self.model.fit(typical, self.start, x=self.x).params
 
-    def fit(self, y):
-        return self.model.fit(y, self.start, x=self.x)
+    def fit(self, y, **options):
+        return self.model.fit(y, self.start, x=self.x, **options)
 
     def best_fit(self, y):
         """lmfit cannot take q through infinity to the other sign, so that start is tried too."""
-        fits = [self.fit(y)]
+        fits = [self.fit(y, max_nfev=400)]  # a start with the wrong sign would go on for ever
         if self.shape == "bwf":
             mirrored = self.start.copy()
             mirrored["b0_q"].set(-self.start["b0_q"].value)
-            fits.append(self.model.fit(y, mirrored, x=self.x))
+            fits.append(self.model.fit(y, mirrored, x=self.x, max_nfev=400))
         return min(fits, key=lambda fit: fit.chisqr)
 
     def values(self, result):

@@ -176,3 +176,18 @@ def test_mistakes_are_explained(options, message):
     fitter = rp.PeakFitter([1000], wavenumbers=X_AXIS).set_params(**options)
     with pytest.raises(ValueError, match=message):
         fitter.fit([lorentzian(X_AXIS, 1000, 12)])
+
+
+def test_a_strong_band_of_another_shape_on_few_channels_is_not_absent():
+    x = np.arange(700, 1300, 2.7)
+    y = 50_000 * gaussian(x, 1001, 9) + 9000 * gaussian(x, 993, 12) + 14_000 * gaussian(x, 1031, 13)
+    fit = measure(np.random.default_rng(0).poisson(y + 2000), [1001, 1031], x)
+    assert_allclose(fit.values.iloc[0, ::4], [1001, 1031], atol=1)
+
+
+def test_the_flank_of_something_beyond_the_window_gives_no_numbers():
+    X = np.random.default_rng(0).normal(300 * gaussian(X_AXIS, 1016, 14), 3, (10, len(X_AXIS)))
+    fit = measure(X, [1010], shape="gaussian", window=(960, 1019))
+    assert set(fit.status["1010"]) == {"at bound"}
+    fixed = measure(X, [1010], shape="gaussian", window=(960, 1019), bounds={"fwhm": 14})
+    assert_allclose(fixed.values["1010 position"], 1016, atol=0.3)

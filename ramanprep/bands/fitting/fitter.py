@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ramanprep._core.types import Array
 from ramanprep._core.validation import check_choice, check_number, with_own_axis
 from ramanprep._core.wavenumbers import channel_step, require_axis
 from ramanprep.bands._base import FeatureTransformer, ascending_channels, refuse_repeated_names
+from ramanprep.bands._noise import noise_power
 from ramanprep.bands._ranges import check_ranges, clip_to_measured
 from ramanprep.bands.fitting import layout
 from ramanprep.bands.fitting.limits import (
@@ -24,8 +26,8 @@ from ramanprep.bands.fitting.limits import (
 from ramanprep.bands.fitting.noise_model import (
     LONGEST_CORRELATION,
     NoiseModel,
-    correlation_reach,
     learn_noise,
+    usual_correlation_length,
 )
 from ramanprep.bands.fitting.result import (
     FittedWindow,
@@ -40,6 +42,8 @@ from ramanprep.bands.fitting.verdict import Settings, Status, fit_window, per_ba
 
 TYPICAL_ROWS = 512  # averaged to find the bands
 NOISE_ROWS = 128  # fitted to learn the noise
+NOISE_CHANNELS = 40  # independent ones on each side of a window, which show the true noise
+WEAK_NEIGHBOUR = 2.0  # its threshold: leaving it out would distort the bands that are reported
 SPARE_CHANNELS = 2  # beyond one for each parameter, or nothing would be left to judge the fit by
 SHAPE_NAMES = [shape.name for shape in SHAPES]
 STATUS_WORDS = np.array([status.name.lower().replace("_", " ") for status in Status], dtype=object)
@@ -70,7 +74,8 @@ class PeakFitter(FeatureTransformer):
         in ``{"1605 position": (1600, 1610)}``. A single number fixes it, and None keeps the usual
         limit. Usually a band may move by 20 cm-1 or 1.5 widths, whichever is more, but only
         halfway to its neighbour, and its width lies between one channel and two windows. Without
-        a `window`, it is at most five times that of its peak in the mean spectrum.
+        a `window`, it is at most five times that of its peak in the mean spectrum. Over a
+        background, a band of free width must fall to half its height within the window.
     threshold : float, default=5
         A band is absent unless it improves the fit by this many standard deviations of the noise.
         With 0, every band of positive height is reported.
@@ -95,6 +100,8 @@ class PeakFitter(FeatureTransformer):
         The variance of the noise is proportional to 1 plus this times the intensity of the bands.
     noise_correlation_ : ndarray of shape (n_windows, 25)
         The correlation of the noise between channels 0, 1, 2, ... apart.
+    noise_lag_ : int
+        The distance in channels from which on the noise of the whole spectra is independent.
     n_iter_ : int
         The most steps that a training spectrum took.
 
@@ -193,7 +200,7 @@ class PeakFitter(FeatureTransformer):
         # Bands that are not reported have the number -1, and so get what is appended here.
         shapes = np.append(shapes, PSEUDO_VOIGT)
         bounds = np.concatenate([bounds, np.full((1, PER_BAND, 2), np.nan)])
-        reach = correlation_reach(sample, channel_step(x))
+        self.noise_lag_ = usual_correlation_length(sample, channel_step(x))
         windows, noises, self.n_iter_ = [], [], 1
         for group in groups:
             inside = (x >= group.low) & (x <= group.high)
@@ -203,7 +210,7 @@ class PeakFitter(FeatureTransformer):
                 group, x[inside], shapes[numbers], bounds[numbers], self.background
             )
             windows.append(start_from_typical(window, typical[inside]))
-            noises.append(self._learn_noise(sample[:, inside], windows[-1], reach))
+            noises.append(self._learn_noise(sample[:, inside], windows[-1]))
         self._store(groups, windows, noises)
 
     def _arrange_bands(self, x: Array, typical: Array, sample: Array) -> list[layout.Group]:
@@ -282,12 +289,12 @@ class PeakFitter(FeatureTransformer):
                 f"its bands need at least {needed}. Give a wider window, or fewer bands."
             )
 
-    def _learn_noise(self, sample: Array, window: Window, reach: int) -> NoiseModel:
+    def _learn_noise(self, sample: Array, window: Window) -> NoiseModel:
         Y = np.array(sample_rows(sample, NOISE_ROWS))
         included = np.ones((len(Y), len(window.shapes)), bool)
         solution = solve(Y, window, window.start, included, self.max_iter, self.tol)
         self.n_iter_ = max(self.n_iter_, min(int(solution.n_steps.max()), self.max_iter))
-        return learn_noise(Y, window, solution.parameters, reach)
+        return learn_noise(Y, window, solution.parameters, self.noise_lag_)
 
     def _store(
         self, groups: list[layout.Group], windows: list[Window], noises: list[NoiseModel]
@@ -321,7 +328,8 @@ class PeakFitter(FeatureTransformer):
             window = Window(x[inside], shapes, *self.limits_[:, start:stop].copy())
             correlation = np.trim_zeros(self.noise_correlation_[index], "b")
             noise = NoiseModel(self.noise_gain_[index], correlation)
-            settings = Settings(noise, self.threshold, self.max_iter, self.tol)
+            thresholds = np.minimum(self.threshold, np.where(numbers < 0, WEAK_NEIGHBOUR, np.inf))
+            settings = Settings(noise, thresholds, self.max_iter, self.tol)
             yield window, channels[inside], numbers, settings
 
     def _transform(self, X: Array) -> Array:
@@ -350,7 +358,8 @@ class PeakFitter(FeatureTransformer):
         def fit_block(rows: slice) -> None:
             for (window, channels, numbers, settings), kept in zip(plans, fitted, strict=True):
                 Y = np.array(X[rows][:, channels], np.float64, order="C")
-                fits, verdicts = fit_window(Y, window, settings)
+                true_noise = partial(self._noise_around, X[rows], channels)
+                fits, verdicts = fit_window(Y, window, settings, true_noise)
                 if details:
                     errors, status, r_squared = (table[rows] for table in details)
                     kept.parameters[rows] = fits.parameters
@@ -368,6 +377,11 @@ class PeakFitter(FeatureTransformer):
         if plans:  # blocks are sized by the channels that are fitted
             for_each_block(fit_block, X[:, : sum(len(one.channels) for one in fitted)], self.n_jobs)
         return fitted
+
+    def _noise_around(self, X: Array, channels: Array, rows: Array) -> Array:
+        margin = NOISE_CHANNELS * self.noise_lag_
+        around = slice(max(channels.min() - margin, 0), channels.max() + margin)
+        return noise_power(np.asarray(X[rows, around], np.float64), self.noise_lag_)
 
     def _band_names(self, window: Window, numbers: Array) -> list[str]:
         positions = per_band(window.start)[:, POSITION]

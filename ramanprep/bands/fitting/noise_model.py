@@ -30,17 +30,15 @@ class NoiseModel(NamedTuple):
 EVEN_NOISE = NoiseModel(0.0, np.ones(1))
 
 
-def correlation_reach(sample: Array, step: float) -> int:
-    """The most channels over which the noise of these whole spectra can be correlated.
-
-    Residuals that wander more slowly than this come from an imperfect shape.
-    """
-    lags = [correlation_length(row, step) for row in middling_rows(sample)]
-    return min(2 * int(np.median(lags)) - 1, LONGEST_CORRELATION)
+def usual_correlation_length(sample: Array, step: float) -> int:
+    """The `correlation_length` of these whole spectra."""
+    return int(np.median([correlation_length(row, step) for row in middling_rows(sample)]))
 
 
-def learn_noise(Y: Array, window: Window, parameters: Array, reach: int) -> NoiseModel:
-    """Estimate the model from the fits of the rows of `Y`, given the `correlation_reach`."""
+def learn_noise(Y: Array, window: Window, parameters: Array, lag: int) -> NoiseModel:
+    """Estimate the model from the fits of the rows of `Y`, given their correlation length."""
+    # Residuals that wander more slowly than this come from an imperfect shape.
+    reach = min(2 * lag - 1, LONGEST_CORRELATION)
     curves = parts(window.x, window.shapes, parameters)
     residuals, bands = Y - curves.sum(axis=1), curves[:, :-1].sum(axis=1)
     noisy = residuals.any(axis=1)

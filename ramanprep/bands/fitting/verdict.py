@@ -1,5 +1,6 @@
 """Fitting the spectra in one window, and deciding which of its bands were really measured."""
 
+from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -14,6 +15,9 @@ from ramanprep.bands.fitting.solver import Window, solve
 
 PLATEAU = 4  # equal channels at the very top, which noise hardly ever gives
 SPIKE_STEP = 15.0  # median steps between channels, which are 10 standard deviations of noise
+# A wrong shape leaves residuals that pass for strong noise. A band is there all the same if it
+# clears the threshold by these factors of variance, against the plain residuals and the true noise.
+RESIDUAL_MARGIN, NOISE_MARGIN = 2.0, 9.0
 
 
 class Status(IntEnum):
@@ -26,7 +30,7 @@ class Status(IntEnum):
 
 class Settings(NamedTuple):
     noise: NoiseModel
-    threshold: float
+    threshold: float | Array  # for all bands, or for each
     max_iter: int
     tol: float
 
@@ -50,8 +54,13 @@ def per_band(values: Array) -> Array:
     )
 
 
-def fit_window(Y: Array, window: Window, settings: Settings) -> tuple[Fits, Array]:
-    """Fit every row of `Y`, and give the `Status` of each band in each."""
+def fit_window(
+    Y: Array, window: Window, settings: Settings, true_noise: Callable[[Array], Array] | None = None
+) -> tuple[Fits, Array]:
+    """Fit every row of `Y`, and give the `Status` of each band in each.
+
+    `true_noise` gives the `noise_power` of some rows, from their spectra around the window.
+    """
     everything = np.ones((len(Y), len(window.shapes)), bool)
     fits = _fit(Y, window, window.start, everything, settings)
     # A band that has moved by more than its width is not found from the usual start.
@@ -60,7 +69,13 @@ def fit_window(Y: Array, window: Window, settings: Settings) -> tuple[Fits, Arra
     if len(rows):
         again = _fit(Y[rows], window, _start_at_maxima(Y[rows], window), everything[rows], settings)
         _adopt(fits, rows, again, again.misfit < (1 - 100 * settings.tol) * fits.misfit[rows])
-        _drop_absent_bands(Y, window, fits, settings)
+        noise_power = fits.noise_power.copy()  # a band that is dropped must not count as noise
+        if true_noise is not None:
+            freedom = Y.shape[1] - np.count_nonzero(window.lower < window.upper)
+            plain = fits.misfit[rows] / freedom
+            most = np.maximum(RESIDUAL_MARGIN * plain, NOISE_MARGIN * true_noise(rows))
+            noise_power[rows] = np.minimum(noise_power[rows], most[:, None])
+        _drop_absent_bands(Y, window, fits, settings, noise_power)
     status = np.where(_at_bound(fits, window), Status.AT_BOUND, Status.OK)
     status[fits.n_steps > settings.max_iter] = Status.FAILED
     status[_saturated(Y, window, fits)] = Status.SATURATED
@@ -88,8 +103,14 @@ def _doubtful(fits: Fits, window: Window, settings: Settings) -> Mask:
 
 def _at_bound(fits: Fits, window: Window) -> Mask:
     """Bands whose position, height or width is that of a limit, and so not that of the data."""
+    free = window.lower < window.upper
     pinned = (fits.parameters == window.lower) | (fits.parameters == window.upper)
-    return np.asarray(per_band(pinned & (window.lower < window.upper))[..., :FORM].any(axis=-1))
+    at_bound = per_band(pinned & free)[..., :FORM].any(axis=-1)
+    if free[-2]:  # a band that does not come halfway down on both sides may be a bend of background
+        bands, (low, high) = per_band(fits.parameters), window.x[[0, -1]]
+        room = np.minimum(bands[..., POSITION] - low, high - bands[..., POSITION])
+        at_bound |= (room < bands[..., FWHM] / 2) & per_band(free)[:, FWHM]
+    return np.asarray(at_bound)
 
 
 def _start_at_maxima(Y: Array, window: Window) -> Array:
@@ -104,13 +125,15 @@ def _start_at_maxima(Y: Array, window: Window) -> Array:
     return start
 
 
-def _drop_absent_bands(Y: Array, window: Window, fits: Fits, settings: Settings) -> None:
+def _drop_absent_bands(
+    Y: Array, window: Window, fits: Fits, settings: Settings, noise_power: Array
+) -> None:
     """Refit without each doubtful band, the weakest first, and leave it out if little is lost.
 
     An uncertain height alone does not show that a band is absent: it may overlap with another.
     """
     tried = np.zeros_like(fits.included)
-    noise_power = fits.noise_power.copy()  # a band that is dropped must not count as noise
+    thresholds = np.broadcast_to(settings.threshold, len(window.shapes))
     for _ in window.shapes:
         doubtful = _doubtful(fits, window, settings) & ~tried
         rows = np.flatnonzero(doubtful.any(axis=1))
@@ -122,7 +145,7 @@ def _drop_absent_bands(Y: Array, window: Window, fits: Fits, settings: Settings)
         included = fits.included[rows]
         included[np.arange(len(rows)), bands] = False
         without = _fit(Y[rows], window, fits.parameters[rows], included, settings)
-        affordable = settings.threshold**2 * noise_power[rows, bands]
+        affordable = thresholds[bands] ** 2 * noise_power[rows, bands]
         no_height = per_band(fits.parameters)[rows, bands, HEIGHT] == 0
         _adopt(fits, rows, without, (without.misfit - fits.misfit[rows] < affordable) | no_height)
 
