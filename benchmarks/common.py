@@ -1,10 +1,13 @@
 """Where the benchmarks read and write, and how they print."""
 
 import os
+import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 HERE = Path(__file__).parent
+# The clock of the process is less disturbed by other work, but adds up the time of all threads.
+CLOCK = time.process_time if os.environ.get("RAMANPREP_CLOCK") == "cpu" else time.perf_counter
 
 
 def real_data_folder() -> Path:

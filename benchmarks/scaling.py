@@ -10,7 +10,6 @@ import argparse
 import inspect
 import re
 import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -21,7 +20,7 @@ from sklearn.base import TransformerMixin, clone
 from threadpoolctl import threadpool_limits
 
 import ramanprep as rp
-from benchmarks.common import print_table
+from benchmarks.common import CLOCK, print_table
 from benchmarks.spiked_map import AXIS, spiked_blocks
 from ramanprep._core.types import Array
 
@@ -55,9 +54,9 @@ def watch(work: Callable[[], object]) -> tuple[float, float]:
             sizes.append(process.memory_info().rss)
 
     threading.Thread(target=poll, daemon=True).start()
-    start = time.perf_counter()
+    start = CLOCK()
     result = work()
-    seconds = time.perf_counter() - start
+    seconds = CLOCK() - start
     finished.set()
     sizes.append(process.memory_info().rss)
     del result  # held until now, so that the last reading counts it

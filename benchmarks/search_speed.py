@@ -1,4 +1,4 @@
-"""PipelineSearchCV against GridSearchCV on the default chain, with equal scores checked.
+"""PipelineSearchCV against GridSearchCV on a chain of five steps, with equal scores checked.
 
 Run `python -m benchmarks.search_speed`.
 """
@@ -15,7 +15,6 @@ from threadpoolctl import threadpool_limits
 import ramanprep as rp
 from benchmarks.common import print_table
 
-TARGET = 3  # on the grid of 2 x 10
 GRIDS = [(2, 5), (2, 10), (2, 20)]  # baseline settings x component counts
 
 
@@ -40,16 +39,12 @@ def rows() -> Iterator[list[str]]:
         theirs, ours = (timed(search, data) for search in searches)
         np.testing.assert_allclose(*(search.cv_results_["mean_test_score"] for search in searches))
         times = [f"{theirs:.2f} s", f"{ours:.2f} s", f"{theirs / ours:.1f}x"]
-        yield [
-            f"{n_baselines} x {n_counts}",
-            *times,
-            f"{TARGET}x" * ((n_baselines, n_counts) == (2, 10)),
-        ]
+        yield [f"{n_baselines} x {n_counts}", *times]
 
 
 def main() -> None:
     with threadpool_limits(1):
-        print_table(["Grid", "GridSearchCV", "PipelineSearchCV", "Gain", "Target"], rows())
+        print_table(["Grid", "GridSearchCV", "PipelineSearchCV", "Gain"], rows())
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
 """The race against the peers: same run, same data, and equal results where the method is the same.
 
 pip install chemotools pentapy pybaselines ramanspy
-python -m benchmarks.speed [race] [studies] [release] [threads] [start]
+python -m benchmarks.speed [race] [despikers] [studies] [release] [threads] [start]
 
-`release` compares with version 0.1.0, which it takes from the git history.
+`release` compares with version 0.1.0, which it takes from the git history. On a busy machine,
+set RAMANPREP_CLOCK=cpu to count processor time, and leave out `threads`.
 """
 
 import json
@@ -27,7 +28,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from threadpoolctl import threadpool_limits
 
 import ramanprep as rp
-from benchmarks.common import print_table
+from benchmarks.common import CLOCK, print_table
 from benchmarks.spiked_map import spiked_blocks
 from ramanprep._core.blocks import map_rows
 from ramanprep._core.types import Array
@@ -36,8 +37,6 @@ Run = Callable[[], Any]
 DEPENDENCIES = "numpy, scipy, sklearn.base, joblib, pandas, numba"
 RELEASE = "9e7ab91"  # the commit of 0.1.0
 FITS_PER_SAMPLE = 20
-# The clock of the process is less disturbed by other work, but adds up the time of all threads.
-CLOCK = time.process_time if os.environ.get("RAMANPREP_CLOCK") == "cpu" else time.perf_counter
 
 
 def paper_chain() -> Pipeline:
@@ -58,16 +57,20 @@ def race(*runs: Run, seconds: float = 4.0) -> list[float]:
     return best
 
 
-def faster(name: str, peer: str, ours: Run, theirs: Run, target: int, gap: str) -> list[str]:
-    mine, other = race(ours, theirs)
+def gain_row(name: str, peer: str, mine: float, other: float, gap: str) -> list[str]:
     times = f"{1e3 * mine:.1f}", f"{1e3 * other:.0f}"
-    return [name, peer, *times, f"{other / mine:.1f}x faster", f"{target}x", gap]
+    return [name, peer, *times, f"{other / mine:.1f}x faster", gap]
 
 
-def within(name: str, peer: str, ours: Run, theirs: Run, target: int) -> list[str]:
+def faster(name: str, peer: str, ours: Run, theirs: Run, gap: str) -> list[str]:
+    mine, other = race(ours, theirs)
+    return gain_row(name, peer, mine, other, gap)
+
+
+def within(name: str, peer: str, ours: Run, theirs: Run) -> list[str]:
     mine, other = race(ours, theirs)
     times = f"{1e3 * mine:.1f}", f"{1e3 * other:.0f}"
-    return [name, peer, *times, f"{mine / other:.1f}x its time", f"at most {target}x", ""]
+    return [name, peer, *times, f"{mine / other:.1f}x its time", ""]
 
 
 def agreement(ours: Array, theirs: Array, X: Array) -> str:
@@ -84,48 +87,48 @@ def baseline_rows(X: Array) -> Iterator[list[str]]:
         fit = getattr(Baseline(), method)
         return X - np.array([fit(y, **options)[0] for y in X])
 
-    for name, kind, target, options in [
-        ("airPLS", rp.AirPLSBaseline, 10, {"lam": 1e6}),
-        ("MPLS", rp.MPLSBaseline, 10, {"lam": 1e6, "half_window": 30}),
-        ("AsLS", rp.AsLSBaseline, 8, {"lam": 1e6}),
-        ("arPLS", rp.ArPLSBaseline, 8, {"lam": 1e5}),
+    for name, kind, options in [
+        ("airPLS", rp.AirPLSBaseline, {"lam": 1e6}),
+        ("MPLS", rp.MPLSBaseline, {"lam": 1e6, "half_window": 30}),
+        ("AsLS", rp.AsLSBaseline, {"lam": 1e6}),
+        ("arPLS", rp.ArPLSBaseline, {"lam": 1e5}),
     ]:
         ours, theirs = (
             partial(kind(**options).fit_transform, X),
             partial(loop, name.lower(), **options),
         )
-        yield faster(name, "pybaselines", ours, theirs, target, agreement(ours(), theirs(), X))
+        yield faster(name, "pybaselines", ours, theirs, agreement(ours(), theirs(), X))
 
 
-def leave_one_out(model: Any, X: Array, y: Array) -> Array:
-    return cross_val_predict(model, X, y, cv=LeaveOneOut())
-
-
-def leave_one_out_row(lam: float | str) -> list[str]:
+def leave_one_out_rows() -> Iterator[list[str]]:
     from chemotools.baseline import AirPls
     from chemotools.scatter import ExtendedMultiplicativeScatterCorrection
     from chemotools.smooth import SavitzkyGolayFilter
 
     X, y = rp.make_raman_classification(100, 1024, return_X_y=True, random_state=0)
-    ours = make_pipeline(
-        rp.AirPLSBaseline(lam), rp.SavitzkyGolaySmoother(), rp.EMSCCorrector(order=2), rp.PCALDA(10)
-    )
-    theirs = make_pipeline(
+    later = rp.SavitzkyGolaySmoother(), rp.EMSCCorrector(order=2), rp.PCALDA(10)
+    ours = {
+        name: partial(rp.run_study, make_pipeline(rp.AirPLSBaseline(lam), *later), X, y)
+        for name, lam in (("same `lam`", 1e6), ("`lam` learned", "auto"))
+    }
+    peers = make_pipeline(
         AirPls(1e6),
         SavitzkyGolayFilter(7, 3, "interp"),
         ExtendedMultiplicativeScatterCorrection(order=2),
         PCA(10),
         LinearDiscriminantAnalysis(),
     )
-    runs = partial(rp.run_study, ours, X, y), partial(leave_one_out, theirs, X, y)
-    same = f"{np.mean(runs[0]().predictions['y_pred'] == runs[1]()):.0%} of labels equal"
-    name = f"Leave-one-out, {'`lam` learned' if lam == 'auto' else 'same `lam`'}"
-    return faster(name, "chemotools, scikit-learn", *runs, 10 if lam == "auto" else 25, same)
+    theirs = partial(cross_val_predict, peers, X, y, cv=LeaveOneOut())
+    labels = theirs()
+    other, *times = race(theirs, *ours.values())
+    for (name, run), mine in zip(ours.items(), times, strict=True):
+        same = f"{np.mean(run().predictions['y_pred'] == labels):.0%} of labels equal"
+        yield gain_row(f"Leave-one-out, {name}", "chemotools, scikit-learn", mine, other, same)
 
 
 def study_rows() -> Iterator[list[str]]:
     with threadpool_limits(1):
-        yield from map(leave_one_out_row, (1e6, "auto"))
+        yield from leave_one_out_rows()
         classes = rp.make_raman_classification(600, 1024, return_X_y=True, random_state=0)
         X, amounts = rp.make_raman_regression(600, 1024, return_X_y=True, random_state=0)
         yield update_row(rp.PCALDA(10), *classes)
@@ -144,32 +147,36 @@ def update_row(model: Any, X: Array, y: Array) -> list[str]:
     found = updates().predictions.filter(like="y_pred").to_numpy()[::FITS_PER_SAMPLE]
     gap = agreement(found.ravel(), whole_fits().ravel(), y)
     mine, sampled = race(updates, whole_fits, seconds=0)
-    other = sampled * FITS_PER_SAMPLE
-    times = f"{1e3 * mine:.0f}", f"{1e3 * other:.0f}"
     name = f"Leave-one-out, 600 x 1,024, `{model}`"
-    return [name, "600 whole fits", *times, f"{other / mine:.1f}x faster", "10x", gap]
+    return gain_row(name, "600 whole fits", mine, sampled * FITS_PER_SAMPLE, gap)
 
 
 def race_rows() -> Iterator[list[str]]:
     from chemotools.scatter import ExtendedMultiplicativeScatterCorrection
-    from ramanspy import SpectralContainer
-    from ramanspy.preprocessing.despike import WhitakerHayes
     from scipy.signal import savgol_filter
 
-    data = rp.make_raman_classification(2048, 1024, random_state=0)
-    X = data.X.astype(float)
+    X = rp.make_raman_classification(2048, 1024, random_state=0).X.astype(float)
     with threadpool_limits(1):
         yield from baseline_rows(X)
         # Despiked, because we leave a row unscaled if a spike drowns the reference in it.
         D = rp.KPCARDDespiker().fit_transform(X)
         ours = partial(rp.EMSCCorrector(order=5).fit_transform, D)
         theirs = partial(ExtendedMultiplicativeScatterCorrection(order=5).fit_transform, D)
-        yield faster("EMSC", "chemotools", ours, theirs, 10, agreement(ours(), theirs(), D))
+        yield faster("EMSC", "chemotools", ours, theirs, agreement(ours(), theirs(), D))
+        ours = partial(rp.MLESGSmoother().fit_transform, X)
+        yield within("MLE-SG", "`savgol_filter`", ours, partial(savgol_filter, X, 7, 3))
+
+
+def despiker_rows() -> Iterator[list[str]]:
+    from ramanspy import SpectralContainer
+    from ramanspy.preprocessing.despike import WhitakerHayes
+
+    data = rp.make_raman_classification(2048, 1024, random_state=0)
+    X = data.X.astype(float)
+    with threadpool_limits(1):
         ours = partial(rp.WhitakerHayesDespiker().fit_transform, X)
         theirs = partial(WhitakerHayes().apply, SpectralContainer(X, data.wavenumbers))
-        yield faster("Whitaker-Hayes", "RamanSPy", ours, theirs, 15, "a variant")
-        ours = partial(rp.MLESGSmoother().fit_transform, X)
-        yield within("MLE-SG", "`savgol_filter`", ours, partial(savgol_filter, X, 7, 3), 6)
+        yield faster("Whitaker-Hayes", "RamanSPy", ours, theirs, "a variant")
     maps = {
         "5% hit": np.vstack(list(spiked_blocks(8410))).astype(float),
         "22% hit, all shapes": rp.make_raman_regression(8410, 849, random_state=0).X.astype(float),
@@ -177,7 +184,7 @@ def race_rows() -> Iterator[list[str]]:
     for name, M in maps.items():
         ours = partial(rp.KPCARDDespiker(n_jobs=2).fit_transform, M)
         eigh = partial(lambda M: np.linalg.eigh(M.T @ M), M)
-        yield within(f"KPCARD, 8,410 x 849, {name}", "`eigh(X.T @ X)`", ours, eigh, 5)
+        yield within(f"KPCARD, 8,410 x 849, {name}", "`eigh(X.T @ X)`", ours, eigh)
 
 
 def thread_rows() -> Iterator[list[str]]:
@@ -198,7 +205,7 @@ def thread_rows() -> Iterator[list[str]]:
 
 
 def in_new_process(setup: str, statement: str, **environment: str) -> float:
-    clock = "time.perf_counter()"
+    clock = f"time.{CLOCK.__name__}()"
     code = f"import time; {setup}; start = {clock}; {statement}; print({clock} - start)"
     command = [sys.executable, "-c", code]
     return float(subprocess.check_output(command, env=os.environ | environment))
@@ -206,24 +213,20 @@ def in_new_process(setup: str, statement: str, **environment: str) -> float:
 
 def start_rows() -> Iterator[list[str]]:
     added = min(in_new_process(f"import {DEPENDENCIES}", "import ramanprep") for _ in range(5))
-    yield ["`import ramanprep`, after its dependencies", f"{added:.2f} s", "0.5 s"]
+    yield ["`import ramanprep`, after its dependencies", f"{added:.2f} s"]
     setup = "from benchmarks.speed import *; d = rp.make_raman_classification(random_state=0)"
     with tempfile.TemporaryDirectory() as cache:
-        for name, target in (("compiling", "20 s"), ("from the cache", "")):
+        for name in ("compiling", "from the cache"):
             first = in_new_process(setup, "paper_chain().fit(d.X, d.y)", NUMBA_CACHE_DIR=cache)
-            yield [
-                f"First fit of KPCARD, airPLS, MLE-SG, EMSC and PCA-LDA, {name}",
-                f"{first:.1f} s",
-                target,
-            ]
+            yield [f"First fit of the five steps, {name}", f"{first:.1f} s"]
     X, y = rp.make_raman_classification(100, 1024, return_X_y=True, random_state=0)
     chain = paper_chain().fit(X, y)
     with threadpool_limits(1):
         (fit,) = race(partial(clone(chain).fit, X, y))
         each = [race(partial(chain.predict, row[None]), seconds=0)[0] for row in X]
-    yield ["A later fit, 100 x 1,024", f"{1e3 * fit:.0f} ms", ""]
+    yield ["A later fit, 100 x 1,024", f"{1e3 * fit:.0f} ms"]
     latency = f"{1e3 * np.median(each):.1f} ms (slowest {1e3 * max(each):.1f})"
-    yield ["One spectrum through the fitted chain, median", latency, ""]
+    yield ["One spectrum through the fitted chain, median", latency]
 
 
 def measure_version(folder: Path, data: Path) -> dict[str, float]:
@@ -247,13 +250,14 @@ def release_rows() -> Iterator[list[str]]:
         yield [what, f"{before[what]:.2f}", f"{cost:.2f}", f"{cost / before[what]:.2f}"]
 
 
-RACE = ["Ours", "Against", "ms", "Its ms", "Ratio", "Target", "Difference"]
+RACE = ["Ours", "Against", "ms", "Its ms", "Ratio", "Difference"]
 TABLES = {
     "race": (RACE, race_rows),
+    "despikers": (RACE, despiker_rows),
     "studies": (RACE, study_rows),
     "release": (["What", "0.1.0", "Now", "Ratio"], release_rows),
     "threads": (["40,000 x 849", "`n_jobs=1`, s", "`n_jobs=2`, s", "Gain"], thread_rows),
-    "start": (["What", "Time", "Target"], start_rows),
+    "start": (["What", "Time"], start_rows),
 }
 
 if __name__ == "__main__":

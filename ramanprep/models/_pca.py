@@ -97,9 +97,7 @@ def fit_pca(X: Array, n_components: float) -> PCAFit:
     return _signed(mean, loadings, scores, variances / product.trace())
 
 
-def fit_pca_without_each(
-    X: Array, n_components: float, rows: list[int]
-) -> Iterator[PCAFit | None]:
+def fit_pca_without_each(X: Array, n_components: float, rows: list[int]) -> Iterator[PCAFit | None]:
     """Give `fit_pca` of `X` without each of `rows` in turn, or None where that is not exact.
 
     On the principal axes of all rows the scatter matrix is diagonal, and taking a row out subtracts
