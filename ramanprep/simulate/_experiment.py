@@ -9,8 +9,9 @@ from sklearn.utils import Bunch
 
 from ramanprep._core.types import Array
 from ramanprep._core.units import SHORTEST_NM
-from ramanprep._core.validation import check_channel_values, check_number
+from ramanprep._core.validation import check_channel_values, check_choice, check_number
 from ramanprep.simulate._compounds import Compounds, interpolator
+from ramanprep.simulate._export import DEGREES, detector_channels, interpolate
 from ramanprep.simulate.ccd import CCD, read_out
 from ramanprep.simulate.inputs import efficiency_at
 
@@ -40,6 +41,8 @@ class Experiment:
     variation: float = 0.08
     drift: float = 0.3
     spikes_per_spectrum: float | None = None
+    interpolation: str | None = None
+    oversampling: float = 1.0
 
     def __post_init__(self) -> None:
         if not isinstance(self.ccd, CCD):
@@ -54,6 +57,10 @@ class Experiment:
             check_number(name, getattr(self, name), at_least=0)
         if self.substrate_spectrum is not None and not self.substrate:
             raise ValueError("substrate_spectrum gives only a shape: set its height, substrate=.")
+        check_choice("interpolation", self.interpolation, [None, *DEGREES])
+        check_number("oversampling", self.oversampling, above=0)
+        if self.oversampling != 1 and self.interpolation is None:
+            raise ValueError("oversampling needs an interpolation, such as interpolation='cubic'.")
 
     @classmethod
     def from_conditions(cls, conditions: dict[str, Any]) -> Self:
@@ -89,6 +96,8 @@ class Experiment:
         The tallest band of the `typical` mixtures sets the scale of the light.
         """
         axis, ccd = compounds.axis, self._detector()
+        if self.interpolation:
+            axis, places = detector_channels(axis, self.oversampling, self.laser_nm)
         tallest = (typical @ compounds.at(axis)).max()
         peak = self.peak_irradiance or tallest
         shifts = self.drift * np.round(unit_shifts * DRIFT_STEPS) / DRIFT_STEPS
@@ -104,7 +113,7 @@ class Experiment:
         baseline = material * self.factors(rng, subjects, len(glow), BACKGROUND_SPREAD) @ glow
         if self.substrate:
             heights = self.substrate * peak * self.factors(rng, subjects, 1, BACKGROUND_SPREAD)
-            shape = self._substrate_shape(axis)
+            shape = self._substrate_shape(compounds.axis)
             baseline += _mix(shape, axis, heights / shape(axis).max(), shifts)
 
         to_electrons = self.exposure * efficiency_at(
@@ -117,13 +126,20 @@ class Experiment:
         baseline *= to_electrons / ccd.gain
         baseline += ccd.dark_current * ccd.rows_read * self.exposure / ccd.gain
         baseline += ccd.n_reads * ccd.bias
+        spike_mask = spikes > 0
+        if self.interpolation:
+            X, clean, baseline, spikes = (
+                interpolate(part, places, self.interpolation)
+                for part in (X, clean, baseline, spikes)
+            )
+            spike_mask = interpolate(spike_mask.astype(float), places, "linear") > 0
         return Bunch(
             X=X,
-            wavenumbers=axis,
+            wavenumbers=compounds.axis,
             clean=clean,
             baseline=baseline,
             spikes=spikes,
-            spike_mask=spikes > 0,
+            spike_mask=spike_mask,
             shifts=shifts,
         )
 

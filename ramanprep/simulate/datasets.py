@@ -80,6 +80,13 @@ def make_raman_classification(
         Standard deviation of the axis error between subjects, in cm-1.
     spikes_per_spectrum : float, optional
         Mean number of cosmic rays. By default it follows `ccd` and `exposure` (about 0.25).
+    interpolation : {"linear", "cubic", "sinc"}, optional
+        Record on channels that are evenly spaced in wavelength, and interpolate onto the axis, as
+        the software of many instruments does. That correlates the noise and widens the spikes.
+        ``spikes`` then holds their ringing too, and ``spike_mask`` the channels that lie within
+        one detector channel of a hit.
+    oversampling : float, default=1
+        With `interpolation`, the mean number of channels of ``X`` to one of the detector.
 
     Returns
     -------
