@@ -2,8 +2,12 @@
 
 import numpy as np
 
+from ramanprep._core.blocks import as_block
 from ramanprep._core.jit import kernel
 from ramanprep._core.types import Array, Mask
+from ramanprep.despike._engine.noise import SHOT_NOISE
+
+BACKGROUND_HALF_WINDOW = 48  # channels: wider than most bands
 
 
 @kernel
@@ -31,6 +35,12 @@ def running_median(block: Array, half_window: int) -> Array:
                 window[k], k = window[k + 1], k + 1
             window[k] = entering
     return result
+
+
+def with_band_noise(noise: Array, spectrum: Array) -> Array:
+    """Make room in the `noise` of a difference for the shot noise of the bands of `spectrum`."""
+    background = running_median(as_block(spectrum[None]), BACKGROUND_HALF_WINDOW)[0]
+    return noise * np.sqrt(1 + SHOT_NOISE * np.maximum(spectrum - background, 0) / noise)
 
 
 def flag_excess(excess: Array, threshold: float, neighbour_threshold: float) -> Mask:

@@ -4,8 +4,9 @@ import numpy as np
 
 from ramanprep._core.blocks import as_block, sample_rows
 from ramanprep._core.jit import kernel
-from ramanprep._core.types import Array
+from ramanprep._core.types import Array, Mask
 
+FLOAT32_ROUNDING = 1e-7
 SAME_SPECTRUM = 1e-6  # of its range: also the float32 copy of a spectrum is that spectrum
 
 
@@ -26,7 +27,7 @@ def _is_same(first: Array, second: Array) -> bool:
     gap = 0.0
     for i in range(len(first)):
         low, high = min(low, first[i]), max(high, first[i])
-        gap = max(gap, abs(first[i] - second[i]) - 1e-7 * abs(first[i]))
+        gap = max(gap, abs(first[i] - second[i]) - FLOAT32_ROUNDING * abs(first[i]))
     return gap <= SAME_SPECTRUM * (high - low)
 
 
@@ -53,6 +54,12 @@ def rank_neighbours(distances: Array, block: Array, library: Array, count: int) 
                     neighbours[row, k] = nearest
                 found += 1
     return neighbours
+
+
+def other_rows(spectrum: Array, library: Array) -> Mask:
+    """Mark the rows of `library` that are not `spectrum` itself."""
+    gaps = np.abs(library - spectrum) - FLOAT32_ROUNDING * np.abs(spectrum)
+    return np.asarray(gaps.max(axis=1) > SAME_SPECTRUM * np.ptp(spectrum))
 
 
 def unit_rows(rows: Array) -> Array:

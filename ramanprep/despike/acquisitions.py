@@ -7,8 +7,8 @@ import numpy as np
 from ramanprep._core.blocks import as_block, result_dtype
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import as_spectra, check_number
-from ramanprep.despike._comparison import flag_excess, running_median
-from ramanprep.despike._engine.noise import SHOT_NOISE, local_noise
+from ramanprep.despike._comparison import flag_excess, running_median, with_band_noise
+from ramanprep.despike._engine.noise import local_noise
 from ramanprep.despike._engine.single import MIN_CHANNELS
 
 DRIFT_HALF_WINDOW = 20  # more than the widest spike
@@ -37,17 +37,10 @@ def _expected(repeats: Array, row: int) -> Array:
     return slope * reference + running_median(difference[None], DRIFT_HALF_WINDOW)[0]
 
 
-def _difference_noise(differences: Array, level: Array) -> Array:
-    """The noise of each difference, along the spectrum and with room for shot noise on bands."""
-    noise = local_noise(as_block(differences))
-    height = np.maximum(level - running_median(as_block(level[None]), 48)[0], 0)
-    return noise * np.sqrt(1 + SHOT_NOISE * height / noise)
-
-
 def _merge(repeats: Array, threshold: float, neighbour_threshold: float) -> tuple[Array, Mask]:
     expected = np.array([_expected(repeats, row) for row in range(len(repeats))])
     differences = repeats - expected
-    noise = _difference_noise(differences, repeats.min(axis=0))
+    noise = with_band_noise(local_noise(as_block(differences)), repeats.min(axis=0))
     excess = differences / np.maximum(noise, ROUNDING * np.abs(repeats).max())
     hit = flag_excess(excess, threshold, neighbour_threshold)
     for _ in range(DRIFT_HALF_WINDOW):  # follow wide spikes to their feet

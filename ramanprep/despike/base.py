@@ -6,10 +6,14 @@ from typing import Any
 import numpy as np
 
 from ramanprep._core.base import SpectrumTransformer
-from ramanprep._core.blocks import map_rows
+from ramanprep._core.blocks import as_block, map_rows, sample_indices
 from ramanprep._core.types import Array, Mask
+from ramanprep._core.validation import name_rows
 from ramanprep._core.wavenumbers import select_ranges
-from ramanprep.despike._engine.single import BAND_WIDTH, THRESHOLD, clean_alone
+from ramanprep.despike._engine.single import BAND_WIDTH, THRESHOLD, clean_alone, looks_smoothed
+from ramanprep.despike._unusable import keep_collapsed_tops, laser_channels
+
+CHECKED_ROWS = 64  # for signs of smoothing, which comes with a whole export
 
 
 class Despiker(SpectrumTransformer):
@@ -32,6 +36,10 @@ class Despiker(SpectrumTransformer):
         """Fill `out` with the cleaned rows of `block`, and `mask` with their spikes."""
         raise NotImplementedError
 
+    def _despike_without_model(self, block: Array, out: Array, mask: Mask) -> None:
+        """Like `_despike`, if there were too few spectra to learn from."""
+        clean_alone(block, out, mask, THRESHOLD, BAND_WIDTH)
+
     def _fit(self, X: Array) -> None:
         self.protected_ = (
             np.zeros(X.shape[1], dtype=bool)
@@ -49,18 +57,40 @@ class Despiker(SpectrumTransformer):
 
     def _despike_unprotected(self, block: Array, out: Array, mask: Mask) -> None:
         if self.fallback_:
-            clean_alone(block, out, mask, THRESHOLD, BAND_WIDTH)
+            self._despike_without_model(block, out, mask)
         else:
             self._despike(block, out, mask)
-        if self.protected_.any():
-            out[:, self.protected_] = block[:, self.protected_]
-            mask[:, self.protected_] = False
+        kept = self.protected_
+        if self.fallback_ or self._knows_unusable_channels():
+            keep_collapsed_tops(block, out, mask)
+            kept = kept | laser_channels(self.wavenumbers_, len(kept))
+        if kept.any():
+            out[:, kept], mask[:, kept] = block[:, kept], False
 
-    def _fall_back(self, needed: str) -> None:
+    def _knows_unusable_channels(self) -> bool:
+        """False for a method that must do just what its paper says."""
+        return False
+
+    def _fall_back(self, X: Array, needed: str) -> None:
         """Give up learning from too few spectra, and say so."""
         self.fallback_ = True
         warnings.warn(
             f"Too few spectra to learn from: {type(self).__name__} needs at least {needed}. It "
             "falls back on the single-spectrum rule; use SharpnessDespiker to ask for that.",
+            stacklevel=2,
+        )
+        warn_if_smoothed(X)
+
+
+def warn_if_smoothed(X: Array) -> None:
+    """Say which spectra of a sample cannot be despiked each on its own."""
+    rows = sample_indices(len(X), CHECKED_ROWS)
+    smoothed = rows[looks_smoothed(as_block(X[rows]))]
+    if len(smoothed):
+        warnings.warn(
+            f"Spikes cannot be told from bands in {name_rows(smoothed)}: the noise shows "
+            "smoothing, which makes a spike as wide as a band, so spikes may remain. Export the "
+            "spectra unsmoothed, or give several related ones to KPCARDDespiker. FT-Raman spectra "
+            "look like this too, and need no despiking.",
             stacklevel=2,
         )

@@ -1,5 +1,6 @@
 """Despiking by the residuals of a principal component model."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from ramanprep._core.blocks import as_block, map_rows, result_dtype
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_choice, check_number
 from ramanprep.despike import _kpcard_paper as paper
+from ramanprep.despike._engine.grid import detector_grid
 from ramanprep.despike._engine.single import MIN_CHANNELS
+from ramanprep.despike._few import Companions, clean_with_companions, learn_companions
 from ramanprep.despike._library import build_library, has_variety, rank_neighbours, unit_rows
 from ramanprep.despike._low_rank.cleaning import Cleaner, clean_against
 from ramanprep.despike._low_rank.model import Model
@@ -35,7 +38,7 @@ def _check_map_shape(map_shape: Any, n_spectra: int) -> tuple[int, int]:
 class KPCARDDespiker(Despiker):
     """Remove the spikes that a principal component model of the training spectra cannot explain.
 
-    The despiker to use for maps, series and any set of ten spectra or more.
+    The despiker to use for maps, series, replicates and any other set of related spectra.
 
     Parameters
     ----------
@@ -74,6 +77,9 @@ class KPCARDDespiker(Despiker):
     thresholds_ : ndarray of shape (n_channels,)
         The residual above which a channel is examined, scaled like the noise. Under
         ``threshold="paper"``, the t1 of Eq. 7.
+    detector_widths_ : ndarray of shape (n_channels,) or None
+        Over how many channels interpolation or smoothing has spread one channel of the detector,
+        as read from the noise. None if that is less than about 1.3.
 
     Notes
     -----
@@ -83,8 +89,12 @@ class KPCARDDespiker(Despiker):
     spectra (a fixed sample of at most 1,000), the threshold follows from a false-alarm rate, and an
     event in the residual counts as a spike only if it is not shaped like a band.
 
-    With fewer than ten spectra, `fit` warns and the rule of `SharpnessDespiker` is used instead.
-    What recurs in one channel, such as a hot pixel, belongs to the model and stays.
+    Interpolated and lightly smoothed spectra need no argument: their noise tells how wide a channel
+    of the detector is, and widths are counted in those. A spike's ringing is removed with it.
+
+    Two to nine spectra are too few for components. Each is then compared with the others, and a
+    peak that they share is kept. With one spectrum, `fit` warns and the rule of `SharpnessDespiker`
+    is used. What recurs in one channel, such as a hot pixel, belongs to the model and stays.
 
     Examples
     --------
@@ -94,6 +104,10 @@ class KPCARDDespiker(Despiker):
     array([[  7, 120],
            [  7, 121]])
     """
+
+    # Estimators that were stored by version 0.1.0 lack these two.
+    companions_: tuple[Array, ...] | None = None
+    detector_widths_: Array | None = None
 
     def __init__(
         self,
@@ -175,10 +189,9 @@ class KPCARDDespiker(Despiker):
         given = not isinstance(self.threshold, str)
         self.threshold_ = float(self.threshold if given else max(by_rate, 1.0))
         sample = build_library(X, MAX_TRAINING_SPECTRA)
+        self.companions_ = self.detector_widths_ = None
         if len(sample) < MIN_SPECTRA or n_channels < MIN_CHANNELS or not has_variety(sample):
-            self._fall_back(f"{MIN_SPECTRA} different spectra of {MIN_CHANNELS} channels")
-            self.components_, self.n_components_ = np.empty((0, n_channels)), 0
-            self.noise_ = self.thresholds_ = np.full(n_channels, np.nan)
+            self._learn_without_model(X, sample)
             return
         rank = None if isinstance(self.n_components, str) else self.n_components
         if rank is not None and rank >= min(sample.shape):
@@ -187,7 +200,8 @@ class KPCARDDespiker(Despiker):
                 f"left in the residuals; got {rank}. Lower it, or use 'auto'."
             )
         model = learn_model(sample, rank, self.threshold_, float(self.band_width), self.n_jobs)
-        self.components_, self.noise_, self.thresholds_, *self.noise_law_ = model
+        self.components_, self.noise_, self.thresholds_, *self.noise_law_, grid = model
+        self.detector_widths_ = None if grid is None else grid.widths
         self.n_components_ = len(self.components_)
         if not self.robust:
             self.components_ = paper.plain_components(X, self.n_components_)
@@ -196,6 +210,35 @@ class KPCARDDespiker(Despiker):
         if self.replace == "spectrum":
             self.library_, self.cleaned_library_ = sample, np.empty(sample.shape)
             self._find(sample, self.cleaned_library_, np.empty(sample.shape, dtype=bool))
+
+    def _learn_without_model(self, X: Array, sample: Array) -> None:
+        n_channels = X.shape[1]
+        self.components_, self.n_components_ = np.empty((0, n_channels)), 0
+        self.noise_ = self.thresholds_ = np.full(n_channels, np.nan)
+        if n_channels < MIN_CHANNELS or not has_variety(sample):
+            self._fall_back(X, f"2 different spectra of {MIN_CHANNELS} channels")
+            return
+        self.fallback_ = True
+        self.companions_ = tuple(learn_companions(sample.copy(), *self._limits()))
+        if self.n_components != "auto" or self.threshold == "paper" or self.replace != "channels":
+            warnings.warn(
+                f"Too few spectra to learn from: principal components need {MIN_SPECTRA}. The "
+                "spectra are compared with each other instead, so n_components, threshold='paper' "
+                "and replace='spectrum' have no effect.",
+                stacklevel=2,
+            )
+
+    def _limits(self) -> tuple[float, float]:
+        return self.threshold_, float(self.band_width)
+
+    def _knows_unusable_channels(self) -> bool:
+        return self.threshold != "paper"
+
+    def _despike_without_model(self, block: Array, out: Array, mask: Mask) -> None:
+        if self.companions_ is None:
+            super()._despike_without_model(block, out, mask)
+        else:
+            clean_with_companions(Companions(*self.companions_), *self._limits(), block, out, mask)
 
     def _despike(self, block: Array, out: Array, mask: Mask) -> None:
         self._find(block, out, mask)
@@ -209,8 +252,12 @@ class KPCARDDespiker(Despiker):
     def _find(self, block: Array, out: Array, mask: Mask) -> None:
         """Flag the spikes, and repair those channels from the components."""
         if self.threshold != "paper":
-            model = Model(self.components_, self.noise_, self.thresholds_, *self.noise_law_)
-            clean_against(Cleaner(model, self.threshold_, self.band_width), block, out, mask)
+            grid = None if self.detector_widths_ is None else detector_grid(self.detector_widths_)
+            gain, level, roughness = self.noise_law_
+            model = Model(
+                self.components_, self.noise_, self.thresholds_, gain, level, roughness, grid
+            )
+            clean_against(Cleaner(model, *self._limits()), block, out, mask)
             mask[:, self.protected_] = False
             return
         residuals = block - block @ self.components_.T @ self.components_

@@ -110,7 +110,7 @@ class MatchedSpectrumDespiker(Despiker):
             )
         self.library_ = build_library(X, self.library_size)
         if not has_variety(self.library_):
-            self._fall_back("2 different spectra")
+            self._fall_back(X, "2 different spectra")
             return
         self.background_ = None
         if self.background is not None:

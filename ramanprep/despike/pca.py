@@ -130,7 +130,7 @@ class PCADespiker(Despiker):
         check_number("library_size", self.library_size, at_least=2, integer=True)
         raw = build_library(X, self.library_size)
         if not has_variety(raw):
-            self._fall_back("2 different spectra")
+            self._fall_back(X, "2 different spectra")
             return
         self.library_ = np.repeat(raw[None], self.n_passes, axis=0)
         self.library_hits_ = np.zeros(self.library_.shape, dtype=bool)

@@ -5,7 +5,7 @@ from typing import Any
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_number
 from ramanprep.despike._engine.single import BAND_WIDTH, THRESHOLD, clean_alone
-from ramanprep.despike.base import Despiker
+from ramanprep.despike.base import Despiker, warn_if_smoothed
 
 
 class SharpnessDespiker(Despiker):
@@ -20,8 +20,8 @@ class SharpnessDespiker(Despiker):
     threshold : float, default=6.0
         The least height of a spike, in standard deviations of the local noise.
     band_width : float, default=3.0
-        The narrowest band expected, in channels at half height. Raise it for spectra that were
-        interpolated onto a finer axis, whose spikes are smooth too.
+        The narrowest band expected, in channels at half height. If the noise shows that a spectrum
+        was interpolated onto a finer axis, these are the channels of the detector.
     protect : (float, float) or list of such pairs, optional
         Ranges in cm-1 that are never altered.
     wavenumbers : array-like of shape (n_channels,), optional
@@ -33,7 +33,8 @@ class SharpnessDespiker(Despiker):
     -----
     Nothing is learned, so a hot pixel is removed like a spike, and so is a lone true line under
     about 2.5 channels wide. The lines of a lamp are recognised by their number and kept, as are the
-    tops of saturated bands. With ten spectra or more, `KPCARDDespiker` does better.
+    tops of saturated bands. Smoothing makes a spike as wide as a band; `fit` warns if the noise
+    shows it. With two or more related spectra, `KPCARDDespiker` does better.
 
     Examples
     --------
@@ -63,6 +64,10 @@ class SharpnessDespiker(Despiker):
     def _learn(self, X: Array) -> None:
         check_number("threshold", self.threshold, above=0)
         check_number("band_width", self.band_width, at_least=1)
+        warn_if_smoothed(X)
+
+    def _knows_unusable_channels(self) -> bool:
+        return True
 
     def _learns_nothing(self) -> bool:
         return True

@@ -193,6 +193,8 @@ def describe_step(step: Any) -> str:
     if getattr(step, "fallback_", False):  # a despiker with too few spectra to learn from
         name, settings = "SharpnessDespiker", ""
     heading, words = STEPS.get(name, ("", f"{name} was applied"))
+    if getattr(step, "companions_", None):
+        words = "their sharpness, and by comparison with the other spectra"
     return OPENINGS.get(heading, "") + words + (f" [{settings}]." if settings else ".")
 
 

@@ -9,4 +9,7 @@
 6. If a spike wins and passes the `checks` on its shape, the winning kernel fills its channels.
 
 `single` runs these steps on spectra that have no model.
+
+In an interpolated or smoothed spectrum, `grid` and `periodicity` find the detector's own channels
+from the noise. `exports` runs the search on those, and `tails` fits the ringing of a sinc.
 """

@@ -8,12 +8,13 @@ from ramanprep._core.types import Array
 from ramanprep.despike._engine.noise import SHOT_NOISE
 from ramanprep.despike._engine.priors import Criteria
 from ramanprep.despike._engine.records import CLEAN, Hypothesis
-from ramanprep.despike._engine.window import Window
+from ramanprep.despike._engine.window import HALF_WINDOW, Window
 
 MAX_DIP = 2.0  # in noise units: how far below the bands a channel inside a ragged spike may lie
 NOISE_DEPTH = 2.0  # in noise units: up to this height over the window's floor, there is no band
 ZIGZAG_WEIGHT = 0.75  # a change of slope is nearly as telling as one steep step
 MIN_RETURN = 0.15  # of the steeper edge, for the other one
+GAP = 0.22  # of the peaks on both sides: the track of one cosmic ray seldom sinks lower
 EDGE = 3  # channels beside a spike that show the slope on which it stands
 SECOND_DIFFERENCE = np.array([-1.0, 2.0, -1.0])
 
@@ -28,6 +29,22 @@ def is_positive(window: Window, spike: Hypothesis) -> bool:
     least = np.zeros(spike.width)
     least[1:-1] = -MAX_DIP
     return bool(((excess_of(window, spike) > least) | window.unknown[spike.run]).all())
+
+
+def beyond_a_gap(window: Window, spike: Hypothesis, threshold: float) -> Array:
+    """The channels of a second peak within `spike`, which a gap parts from the window's centre."""
+    if spike.width < 4:
+        return np.empty(0, int)
+    excess, channels = excess_of(window, spike), np.arange(spike.first, spike.last + 1)
+    rims = np.minimum(np.maximum.accumulate(excess), np.maximum.accumulate(excess[::-1])[::-1])
+    depths = np.where((rims > threshold) & ~window.unknown[spike.run], GAP * rims - excess, 0)
+    gap = depths.argmax()
+    if depths[gap] <= 0:
+        return np.empty(0, int)
+    far_side = (
+        channels > channels[gap] if channels[gap] >= HALF_WINDOW else channels < channels[gap]
+    )
+    return channels[far_side & (excess > GAP * rims[gap])]
 
 
 def is_tall_and_steep(window: Window, spike: Hypothesis, criteria: Criteria) -> bool:

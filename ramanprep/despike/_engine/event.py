@@ -18,6 +18,8 @@ HALF_A_BAND = 5  # channels: so wide a run may be one side of a band
 FINE_ENOUGH = 1.5  # in noise units: a window in this unit needs no closer look
 MIN_ZOOM = 0.7  # a closer look is worth its time if the unit shrinks to this share
 MAX_TAIL = 6.0  # what a closer look may add to a spike, in units of the coarser one
+MAX_LOBE = 0.35  # of a spike's height: how far interpolation can swing below the spectrum beside it
+RINGING_REACH = 3  # channels
 
 
 def examine(trace: Trace, event: Event, criteria: Criteria, findings: Findings) -> bool:
@@ -28,8 +30,7 @@ def examine(trace: Trace, event: Event, criteria: Criteria, findings: Findings) 
     unit = max(event.noise, sharpness.kink / MAX_KINK, band_noise)
     if _is_mostly_unknown(window) or sharpness.ripple < criteria.min_ripple * unit:
         return False
-    window = window.in_units_of(unit)
-    best = _best_hypothesis(window, criteria)
+    window, best = _best_in_one_piece(window.in_units_of(unit), criteria)
     if not (best.width and _has_spike_shape(window, best, event, criteria)):
         return False
     excess = unit * checks.excess_of(window, best)
@@ -39,7 +40,7 @@ def examine(trace: Trace, event: Event, criteria: Criteria, findings: Findings) 
     if gain < (criteria.threshold * event.noise) ** 2:
         return False
     _repair(window, best, findings)
-    _look_closer(trace, event, criteria, findings, unit)
+    _look_closer(trace, event, criteria, findings, unit, excess.max())
     return True
 
 
@@ -47,14 +48,33 @@ def _is_mostly_unknown(window: Window) -> bool:
     return WINDOW - np.count_nonzero(window.unknown) < MIN_KNOWN
 
 
-def _best_hypothesis(window: Window, criteria: Criteria, max_excess: float = np.inf) -> Hypothesis:
-    """The likeliest hypothesis whose spike, if it has one, is positive and within `max_excess`."""
-    return next(
-        hypothesis
-        for hypothesis in rank_hypotheses(window, criteria)
-        if checks.is_positive(window, hypothesis)
-        and checks.excess_of(window, hypothesis).max(initial=0) <= max_excess
-    )
+def _best_hypothesis(window: Window, criteria: Criteria) -> Hypothesis:
+    """The likeliest hypothesis whose spike, if it has one, is positive."""
+    return next(h for h in rank_hypotheses(window, criteria) if checks.is_positive(window, h))
+
+
+def _best_in_one_piece(window: Window, criteria: Criteria) -> tuple[Window, Hypothesis]:
+    """The best hypothesis, and the window without what that would have taken in across a gap.
+
+    A spike must cover the centre, so a spike and a band beside it can look like one wide spike,
+    until each is seen without the other.
+    """
+    while True:
+        best = _best_hypothesis(window, criteria)
+        beyond = checks.beyond_a_gap(window, best, criteria.threshold)
+        if not len(beyond) or _is_mostly_unknown(rest := window.without(beyond)):
+            return window, best
+        window = rest
+
+
+def _best_growth(window: Window, criteria: Criteria, top: float, max_tail: float) -> Hypothesis:
+    """The likeliest addition to a spike of height `top`: low tails, and the lobes of ringing."""
+    for growth in rank_hypotheses(window, criteria, RINGING_REACH):
+        excess = checks.excess_of(window, growth)
+        lobe = -excess.min(initial=0)
+        if lobe <= MAX_LOBE * top and excess.max(initial=0) <= max(max_tail, lobe):
+            break
+    return growth
 
 
 def _has_spike_shape(window: Window, spike: Hypothesis, event: Event, criteria: Criteria) -> bool:
@@ -68,7 +88,7 @@ def _has_spike_shape(window: Window, spike: Hypothesis, event: Event, criteria: 
 
 
 def _look_closer(
-    trace: Trace, event: Event, criteria: Criteria, findings: Findings, unit: float
+    trace: Trace, event: Event, criteria: Criteria, findings: Findings, unit: float, top: float
 ) -> None:
     """Find the tails of a spike that was seen in a coarse `unit`, and fill it precisely."""
     while unit >= FINE_ENOUGH * event.noise:
@@ -77,7 +97,9 @@ def _look_closer(
         if _is_mostly_unknown(window) or finer > MIN_ZOOM * unit:
             return
         window = window.in_units_of(finer)
-        _repair(window, _best_hypothesis(window, criteria, MAX_TAIL * unit / finer), findings)
+        _repair(
+            window, _best_growth(window, criteria, top / finer, MAX_TAIL * unit / finer), findings
+        )
         unit = finer
 
 

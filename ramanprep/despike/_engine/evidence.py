@@ -65,16 +65,19 @@ def _marginalise(
 
 
 @kernel
-def _list_runs(y: Array, unknown: Mask, runs: Array, deviances: Array) -> int:
+def _list_runs(y: Array, unknown: Mask, margin: int, runs: Array, deviances: Array) -> int:
     """List the (first, last, known channels) of the possible spikes, and their prior deviances.
 
-    A spike covers the centre and stays above the window's floor. Return how many there are.
+    A spike covers the centre and stays above the window's floor, but for a `margin` of channels on
+    each side. Return how many there are.
     """
     low = high = HALF_WINDOW
     while HALF_WINDOW - low < MAX_WIDTH - 1 and (unknown[low - 1] or y[low - 1] > 1):
         low -= 1
     while high - HALF_WINDOW < MAX_WIDTH - 1 and (unknown[high + 1] or y[high + 1] > 1):
         high += 1
+    low = max(low - margin, HALF_WINDOW - MAX_WIDTH + 1)
+    high = min(high + margin, HALF_WINDOW + MAX_WIDTH - 1)
     count = 0
     for first in range(low, HALF_WINDOW + 1):
         for last in range(HALF_WINDOW, min(high + 1, first + MAX_WIDTH)):
@@ -91,7 +94,11 @@ def _list_runs(y: Array, unknown: Mask, runs: Array, deviances: Array) -> int:
             for i in range(first, last + 1):
                 if not unknown[i]:
                     height = y[i] - start - slope * (i - left)
-                    top, bottom, size = max(top, height), min(bottom, height), size + 1
+                    top, bottom, size = (
+                        max(top, height, -height if margin else 0),
+                        min(bottom, height),
+                        size + 1,
+                    )
             # Values are uniform up to the top, or within the narrower range of a flat top.
             each = math.log(top**2 / (2 * math.pi))
             flat = math.log(max(top - bottom, MIN_SPIKE_SCALE / 2) ** 2 / (2 * math.pi))
@@ -201,11 +208,11 @@ def _interpolate(precision: Array, which: int, y: Array, missing: Mask, system: 
     return filled
 
 
-def rank_hypotheses(window: Window, criteria: Criteria) -> Iterator[Hypothesis]:
+def rank_hypotheses(window: Window, criteria: Criteria, margin: int = 0) -> Iterator[Hypothesis]:
     """Yield the spikes through the centre that beat the bands alone, best first, and then those.
 
     The window's unit is taken as its noise. An unknown centre is taken as part of a spike already
-    found, which may grow.
+    found, which may grow, also by a `margin` of channels that lie below the floor.
     """
     y, unknown, kernels = window.y, window.unknown, criteria.kernels
     precision, prior = kernels.precision, kernels.deviance
@@ -216,7 +223,7 @@ def rank_hypotheses(window: Window, criteria: Criteria) -> Iterator[Hypothesis]:
     # Hypothesis 0 is the bands alone: a run of no channels.
     runs, deviances = np.zeros((MAX_WIDTH**2, 3), np.int64), np.zeros(MAX_WIDTH**2)
     runs[0, 1] = -1
-    count = 1 + _list_runs(y, unknown, runs[1:], deviances[1:])
+    count = 1 + _list_runs(y, unknown, margin, runs[1:], deviances[1:])
     runs, deviances = runs[:count], deviances[:count]
     if n_unknown:
         lowest = int(runs[1:, 0].min(initial=HALF_WINDOW))

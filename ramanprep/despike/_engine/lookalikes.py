@@ -16,6 +16,7 @@ NEAR_RAMP, FAR_RAMP = 0.1, 0.01
 CLEAR_OF_NOISE = 4.0  # in noise units
 DIP_REACH = 6  # channels on each side with which a dip is compared
 DIP_DEPTH = 0.6  # of its kink: the valley between two bands is sharper than it is deep
+RINGS_BESIDE = 3.0  # a dip beside a peak this much taller may be its ringing
 MIN_LINES = 5  # so many cosmic rays in one spectrum, all with shoulders, are unlikely
 LINE_HEIGHT = 20.0  # in noise units: lower peaks do not show their shape
 LINE_SHARE = 0.8  # of the narrow peaks: so many must look like lines
@@ -73,6 +74,8 @@ def keep_dips(trace: Trace, state: Array) -> None:
         centre = min(channel, DIP_REACH)
         sides = around[: max(centre - 2, 0)] + around[centre + 3 :]
         depth = min(sides) - around[centre]
+        if max(around) - min(sides) > RINGS_BESIDE * depth:
+            continue
         if depth > max(limits[channel], -DIP_DEPTH * kinks[channel], (max(sides) - min(sides)) / 2):
             state[channel] = KEPT
 

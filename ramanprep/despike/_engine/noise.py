@@ -45,14 +45,23 @@ def _segment_noise(block: Array, starts: Array, size: int, lag: int) -> Array:
     return segments[:, :, segments.shape[2] // 2] * (MAD_TO_SIGMA / np.sqrt(70))
 
 
-def local_noise(block: Array) -> Array:
-    """Estimate the noise of every value from overlapping segments of its row."""
+def measure_noise(block: Array) -> tuple[Array, Array]:
+    """Estimate the noise of every value from overlapping segments of its row.
+
+    Also return, for each row, how much rougher it is at a lag of two channels than of one.
+    """
     n = block.shape[1]
     size = min(SEGMENT, n)
     starts = np.linspace(0, n - size, 1 + 2 * (n - size) // size + (n > size)).round().astype(int)
     levels, coarse = (_segment_noise(block, starts, size, lag) for lag in (1, 2))
     # Interpolation hides noise from close channels. The segments without bands tell how much.
     ratios = np.divide(coarse, levels, out=np.ones_like(levels), where=levels > 0)
-    levels *= np.maximum(np.quantile(ratios, 0.25, axis=1, method="lower", keepdims=True), 1)
+    hidden = np.maximum(np.quantile(ratios, 0.25, axis=1, method="lower"), 1)
+    levels *= hidden[:, None]
     noise = np.array([np.interp(np.arange(n), starts + (size - 1) / 2, row) for row in levels])
-    return np.maximum(noise, noise_floors(block)[:, None])
+    return np.maximum(noise, noise_floors(block)[:, None]), hidden
+
+
+def local_noise(block: Array) -> Array:
+    """The noise of every value, from its own row."""
+    return measure_noise(block)[0]

@@ -5,8 +5,9 @@ from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.lookalikes import MIN_LINES
 
 SIDE = 4  # channels on each side that must be flat
-FOOT = 2.0  # in noise units, as are the next two
+FOOT = 2.0  # in noise units, as are the next three
 FLATNESS = 1.5
+RINGING = 3.0  # a deeper dip beside a spike calls for a closer look
 TALL = 12.0  # from here on, the shape of a wider event is beyond doubt
 MAX_WIDTH = 8
 BARE_EDGE = 0.6  # a step of this share of the height is too steep for a band
@@ -39,10 +40,11 @@ def repair_obvious_spikes(
                     for i in range(first, last + 2):
                         step, top = max(step, abs(r[i] - r[i - 1])), max(top, r[i] - base)
                     flat = max(abs(left), abs(right)) < max(FLATNESS * sigma, BEND * top)
+                    dip = max(left - (r[first - 1] - base), right - (r[last + 1] - base))
                     abrupt = step > BARE_EDGE * top and (last - first < 2 or top > TALL * sigma)
                     # It must show in the spectrum too, or it is a dip in the model.
                     shown = x[peak] - max(x[first - 1], x[last + 1]) > heights[row, peak] / 2
-                    if flat and abrupt and shown:
+                    if flat and abrupt and shown and dip < RINGING * sigma:
                         found += 1
                         for i in range(first, last + 1):
                             r[i], mask[row, i] = base + (left + right) / 2, True

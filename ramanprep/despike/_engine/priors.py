@@ -19,9 +19,13 @@ WIDTH_STEPS = (1.0, 1.3, 1.7, 2.3, 3.0)  # the widths that one kernel mixes
 SCATTERED_HEIGHTS = {1.0: (2, 6, 20, 60, 200), 2.5: (2, 8, 30, 120, 600), 6.0: (2, 12, 80, 2000)}
 CENTRAL_HEIGHTS = (7, 30, 150)
 LONE_HEIGHTS = (8, 20, 60)
+BESIDE, BESIDE_HEIGHTS = (-9, -5, 5, 9), (30,)  # of a sharp band next to the event, in channels
 CENTRAL_REACH = 0.35  # of its width: how far the tallest channel may lie from a band's centre
 MIN_CONTRAST = 4  # a central band adds nothing unless it is this much sharper than the rest
-RARE_BAND_DEVIANCE = 5.0  # of a narrow band in the residual of a model
+# Noise hides this much of the difference in width, so a low band needs no kernel quite as narrow.
+LOW_BAND_SLACK = 1.17
+TALL_HEIGHTS = (60, 300)  # for these there is no such slack
+RARE_BAND_DEVIANCE = 5.0  # of a narrow band just where the event is
 # A band of height 1 has steps of up to 1.4 over its width, and bends by 2.5 over its width squared.
 BAND_STEP, BAND_BEND = 1.7, 2.6
 
@@ -43,11 +47,16 @@ class Criteria(NamedTuple):
     min_step: float  # a spike's steepest step, as a share of its height
     min_foot: float  # its largest upward bend, likewise
     min_ripple: float  # events whose fourth difference stays below this many sigma are bands
+    min_kink: float  # the kink that calls for a closer look, as a share of the limit on heights
+    n_phases: int  # in how many positions the detector's channels are laid over an export
 
 
-def _band_covariance(width: float, steps: tuple[float, ...], *, central: bool) -> Array:
-    """The second moment of random Gaussian and Lorentzian bands at least `width` wide."""
-    channels = np.arange(WINDOW) - HALF_WINDOW
+def _band_covariance(width: float, steps: tuple[float, ...], place: float | None) -> Array:
+    """The second moment of random Gaussian and Lorentzian bands at least `width` wide.
+
+    They lie near `place`, in channels from the window's centre, or else anywhere.
+    """
+    channels, central = np.arange(WINDOW) - HALF_WINDOW - (place or 0), place is not None
     covariance = np.zeros((WINDOW, WINDOW))
     for step in steps:
         reach = 1 + CENTRAL_REACH * width * step if central else HALF_WINDOW + 2 * width * step
@@ -60,16 +69,16 @@ def _band_covariance(width: float, steps: tuple[float, ...], *, central: bool) -
 
 
 @lru_cache(maxsize=8)
-def _bank(width: float) -> tuple[Array, Array, Array]:
+def _bank(least_width: float, slack: float = 1.0) -> tuple[Array, Array, Array]:
     """The kernels' precisions, their log-determinants, and how far each holds narrow bands."""
-    channels = np.linspace(-1, 1, WINDOW)
+    channels, width = np.linspace(-1, 1, WINDOW), slack * least_width
     plain = np.eye(WINDOW) + LINE_VARIANCE * (1 + np.outer(channels, channels))
     backgrounds = [(plain, 0.0)]
     for factor, heights in SCATTERED_HEIGHTS.items():
-        scattered = _band_covariance(factor * width, WIDTH_STEPS, central=False)
+        scattered = _band_covariance(factor * least_width, WIDTH_STEPS, None)
         backgrounds += [(plain + height**2 * scattered, height / factor**3) for height in heights]
-    central = _band_covariance(width, WIDTH_STEPS, central=True)
-    narrowest = _band_covariance(width, WIDTH_STEPS[:1], central=True)
+    central = _band_covariance(width, WIDTH_STEPS, 0)
+    narrowest = _band_covariance(width, WIDTH_STEPS[:1], 0)
     bank = backgrounds + [(plain + height**2 * narrowest, height) for height in LONE_HEIGHTS]
     bank += [
         (covariance + height**2 * central, height)
@@ -77,6 +86,12 @@ def _bank(width: float) -> tuple[Array, Array, Array]:
         for height in CENTRAL_HEIGHTS
         if height > MIN_CONTRAST * roughness
     ]
+    if slack > 1:
+        exact = _band_covariance(least_width, WIDTH_STEPS[:1], 0)
+        bank += [(plain + height**2 * exact, height) for height in TALL_HEIGHTS]
+        for place in BESIDE:
+            beside = _band_covariance(width, WIDTH_STEPS, place)
+            bank += [(plain + height**2 * beside, height) for height in BESIDE_HEIGHTS]
     covariances, roughness = map(np.array, zip(*bank, strict=True))
     precision = np.ascontiguousarray(np.linalg.inv(covariances).transpose(1, 2, 0))
     return precision, np.linalg.slogdet(covariances)[1], np.minimum(roughness, 1)
@@ -93,20 +108,24 @@ def residual_criteria(threshold: float, band_width: float) -> Criteria:
         min_step=_steepest_step(band_width),
         min_foot=0.0,
         min_ripple=0.0,
+        min_kink=1.0,
+        n_phases=1,
     )
 
 
 def spectrum_criteria(threshold: float, band_width: float) -> Criteria:
     """For a spectrum in which bands are expected."""
-    precision, deviance, _ = _bank(float(band_width))
+    precision, deviance, has_bands = _bank(float(band_width), LOW_BAND_SLACK)
     return Criteria(
         float(threshold),
-        Kernels(precision, deviance),
+        Kernels(precision, deviance + RARE_BAND_DEVIANCE * has_bands),
         spike_deviance=10.0,
         width_deviance=2.5,
         min_step=_steepest_step(band_width),
         min_foot=BAND_BEND / max(band_width, 3.0) ** 2,
-        min_ripple=2.8,
+        min_ripple=2.2,
+        min_kink=0.6,
+        n_phases=4,
     )
 
 

@@ -71,7 +71,7 @@ def _sweep(trace: Trace, criteria: Criteria, findings: Findings, unjudged: Mask)
     state, repaired = findings
     heights, kinks = measure_heights(repaired[None])[0], np.empty(len(repaired))
     measure_kinks(repaired, kinks)
-    high, kinked = heights > trace.limits, kinks > trace.limits
+    high, kinked = heights > trace.limits, kinks > criteria.min_kink * trace.limits
     seeds = np.flatnonzero((high | kinked) & unjudged)
     if not len(seeds):
         return 0, 0

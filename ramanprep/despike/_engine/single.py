@@ -1,17 +1,26 @@
-"""Cleaning a spectrum on its own, with no model."""
+"""Cleaning spectra each on its own, with no model."""
 
 import numpy as np
 
+from ramanprep._core.blocks import as_block
 from ramanprep._core.types import Array, Mask
-from ramanprep.despike._engine.noise import local_noise
-from ramanprep.despike._engine.priors import spectrum_criteria
+from ramanprep.despike._engine.exports import repair_trace
+from ramanprep.despike._engine.grid import DetectorGrid, detector_grid, detector_widths
+from ramanprep.despike._engine.lookalikes import runs_of
+from ramanprep.despike._engine.noise import local_noise, measure_noise, noise_floors
+from ramanprep.despike._engine.periodicity import strongest_periods, widths_from_periods
+from ramanprep.despike._engine.priors import Criteria, spectrum_criteria
 from ramanprep.despike._engine.records import Trace
 from ramanprep.despike._engine.screening import stand_out
-from ramanprep.despike._engine.search import ONE_AT_A_TIME, repair_spikes
+from ramanprep.despike._engine.search import ONE_AT_A_TIME
 
 MIN_CHANNELS = 12  # fewer do not show their noise
 THRESHOLD = 6.0
 BAND_WIDTH = 3.0
+# The correlation of the noise, as `measure_noise` gives it: 1 on the detector's own channels, 1.3
+# to 1.7 after interpolation at the same spacing, and more once a spike covers several channels.
+INTERPOLATED, WIDENED = 1.2, 2.0
+NOTCH = 0.5  # in noise units: the channels beside a repair are no more certain than that
 
 
 def clean_alone(block: Array, out: Array, mask: Mask, threshold: float, band_width: float) -> None:
@@ -19,10 +28,62 @@ def clean_alone(block: Array, out: Array, mask: Mask, threshold: float, band_wid
     out[:], mask[:] = block, False
     if block.shape[1] < MIN_CHANNELS:
         return
-    criteria, noise = spectrum_criteria(threshold, band_width), local_noise(block)
-    limits = threshold * noise
-    rows = np.flatnonzero(stand_out(out, limits))
+    criteria, (noise, correlation) = spectrum_criteria(threshold, band_width), measure_noise(block)
+    rows = np.flatnonzero(stand_out(out, criteria.min_kink * threshold * noise))
     with ONE_AT_A_TIME:
         for row in rows:
-            trace = Trace(out[row], out[row], noise[row], limits[row])
-            out[row], mask[row], _ = repair_spikes(trace, criteria)
+            grid = own_grid(block[row], correlation[row])
+            out[row], mask[row] = _clean_row(out[row], noise[row], grid, criteria)
+
+
+def own_grid(spectrum: Array, correlation: float) -> DetectorGrid | None:
+    """The detector's channels in an interpolated spectrum; None for a raw or a smoothed one."""
+    if correlation < INTERPOLATED:
+        return None
+    if correlation < WIDENED:
+        return detector_grid(np.ones(len(spectrum)))
+    periods = strongest_periods(spectrum)
+    if periods is None:
+        return None
+    widths = widths_from_periods(*periods, detector_widths(spectrum[None]))
+    return None if widths is None else detector_grid(widths)
+
+
+def looks_smoothed(block: Array) -> Mask:
+    """Mark the rows in which a spike would be as wide as a band might be."""
+    if block.shape[1] < MIN_CHANNELS:
+        return np.zeros(len(block), dtype=bool)
+    noise, correlation = measure_noise(block)
+    smoothed = (correlation >= WIDENED) & (noise.min(axis=1) > noise_floors(block))
+    for row in np.flatnonzero(smoothed):
+        smoothed[row] = own_grid(block[row], correlation[row]) is None
+    return smoothed
+
+
+def noise_on_grid(spectrum: Array, grid: DetectorGrid) -> Array:
+    """The noise of every channel, measured between the points of `grid`."""
+    coarse = local_noise(as_block(grid.sample(spectrum)[None]))[0]
+    return np.interp(grid.places, np.arange(len(coarse)), coarse)
+
+
+def _clean_row(
+    spectrum: Array, noise: Array, grid: DetectorGrid | None, criteria: Criteria
+) -> tuple[Array, Mask]:
+    if grid is not None:
+        noise = noise_on_grid(spectrum, grid)
+    trace = Trace(spectrum, spectrum, noise, criteria.threshold * noise)
+    repaired, hit, _ = repair_trace(trace, criteria, grid)
+    _mend_notches(trace, repaired, hit)
+    return repaired, hit
+
+
+def _mend_notches(trace: Trace, repaired: Array, hit: Mask) -> None:
+    """Raise what a repair left below both channels beside it; if no spike is left, undo it."""
+    for run in runs_of(hit):
+        if run.start == 0 or run.stop == len(hit):
+            continue
+        lower = min(repaired[run.start - 1], repaired[run.stop])
+        if repaired[run].min() < lower - NOTCH * trace.noise[run.start]:
+            repaired[run] = np.maximum(repaired[run], lower)
+            if (trace.values[run] - repaired[run] < trace.limits[run]).all():
+                repaired[run], hit[run] = trace.values[run], False

@@ -12,6 +12,7 @@ from ramanprep.despike._engine.records import CLEAN
 HALF_WINDOW = 20  # the widest spike, and a few channels beyond it
 WINDOW = 2 * HALF_WINDOW + 1
 CORE = 8  # channels on each side of the centre whose sharpness is measured
+RIPPLE_REACH = 4  # channels: each edge of a spike is an event of its own
 FOURTH_DIFFERENCE_GAIN = math.sqrt(70.0)  # on white noise
 
 
@@ -26,6 +27,12 @@ class Window(NamedTuple):
 
     def in_units_of(self, unit: float) -> "Window":
         return Window(self.y * self.unit / unit, self.unknown, self.start, self.floor, unit)
+
+    def without(self, channels: Array) -> "Window":
+        """The window with these of its channels unknown."""
+        y, unknown = self.y.copy(), self.unknown.copy()
+        y[channels], unknown[channels] = 0, True
+        return self._replace(y=y, unknown=unknown)
 
 
 class Sharpness(NamedTuple):
@@ -57,7 +64,8 @@ def _fill_window(
         second = abs(y[i - 1] - 2 * y[i] + y[i + 1])
         fourth = abs(y[i - 2] - 4 * y[i - 1] + 6 * y[i] - 4 * y[i + 1] + y[i + 2])
         kink = max(kink, second) if second < np.inf else kink
-        ripple = max(ripple, fourth) if fourth < np.inf else np.inf
+        if abs(i - HALF_WINDOW) <= RIPPLE_REACH:
+            ripple = max(ripple, fourth) if fourth < np.inf else np.inf
     for i in range(WINDOW):
         y[i] = 0.0 if unknown[i] else y[i] - floor
     return floor, kink, ripple / FOURTH_DIFFERENCE_GAIN

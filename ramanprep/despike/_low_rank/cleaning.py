@@ -6,12 +6,13 @@ import numpy as np
 
 from ramanprep._core.blocks import as_block
 from ramanprep._core.types import Array, Mask
+from ramanprep.despike._engine.exports import repair_trace
 from ramanprep.despike._engine.noise import noise_floors
 from ramanprep.despike._engine.obvious import repair_obvious_spikes
 from ramanprep.despike._engine.priors import residual_criteria, spectrum_criteria
 from ramanprep.despike._engine.records import Trace
 from ramanprep.despike._engine.screening import measure_heights, stand_out
-from ramanprep.despike._engine.search import ONE_AT_A_TIME, repair_spikes
+from ramanprep.despike._engine.search import ONE_AT_A_TIME
 from ramanprep.despike._low_rank.model import Model, expect_noise
 
 MAX_REFITS = 3  # each one shrinks the pull of a spike on the fit a hundredfold or so
@@ -43,7 +44,7 @@ def _clean_row(cleaner: Cleaner, trace: Trace, floor: Array) -> tuple[Array, Mas
     criteria, foreign = residual_criteria(threshold, band_width), False
     spectrum, fit, n_refits = trace.spectrum, trace.spectrum - trace.values, 0
     while True:
-        repaired, hit, n_bands = repair_spikes(trace, criteria)
+        repaired, hit, n_bands = repair_trace(trace, criteria, model.grid)
         if n_refits < MAX_REFITS and (n_refits or hit.any()):
             refit = _fit_without(hit, model.components, fit + repaired)
             if (np.abs(refit - fit) > trace.noise).any():
@@ -66,7 +67,10 @@ def _clean_flagged(
     for attempt in range(MAX_REFITS + 1):
         residuals, hits = spectra - fit, np.zeros(spectra.shape, dtype=bool)
         noise, limits = expect_noise(model, fit, residuals, floors)
-        repair_obvious_spikes(spectra, measure_heights(residuals), noise, limits, residuals, hits)
+        if model.grid is None:
+            repair_obvious_spikes(
+                spectra, measure_heights(residuals), noise, limits, residuals, hits
+            )
         cleaned = np.where(hits, fit + residuals, spectra)
         refit = model.fit(cleaned)
         # A tall spike bends the fit. Once that is straight, what still stands out needs a verdict.

@@ -7,6 +7,7 @@ import numpy as np
 from ramanprep._core.jit import kernel
 from ramanprep._core.noise import difference_noise
 from ramanprep._core.types import Array
+from ramanprep.despike._engine.grid import DetectorGrid
 
 
 class Model(NamedTuple):
@@ -18,6 +19,7 @@ class Model(NamedTuple):
     gain: float
     level: float
     typical_roughness: float  # the `roughness` at which the row scale is 1
+    grid: DetectorGrid | None = None  # if the spectra were interpolated or smoothed
 
     def fit(self, spectra: Array) -> Array:
         """Project `spectra` on the components."""
@@ -38,9 +40,10 @@ def with_shot_noise(least: Array, fit: Array, gain: float, level: float) -> Arra
     return noise
 
 
-def roughness(residuals: Array, noise: Array) -> Array:
+def roughness(residuals: Array, noise: Array, grid: DetectorGrid | None) -> Array:
     """The size of each row's residual in units of `noise`, blind to spikes and to smooth misfit."""
-    return difference_noise(residuals / noise, 2)
+    lag = 2 if grid is None else max(2, round(len(grid.places) / len(grid.points)))
+    return difference_noise(residuals / noise, lag)
 
 
 @kernel
@@ -55,6 +58,6 @@ def _scale_rows(noise: Array, scales: Array, floors: Array, ratios: Array, limit
 def expect_noise(model: Model, fit: Array, residuals: Array, floors: Array) -> tuple[Array, Array]:
     """Return the noise of every value, and the limit above which it is examined."""
     noise, limits = with_shot_noise(model.noise, fit, model.gain, model.level), np.empty(fit.shape)
-    scales = roughness(residuals, noise) / model.typical_roughness
+    scales = roughness(residuals, noise, model.grid) / model.typical_roughness
     _scale_rows(noise, scales, floors, model.thresholds / model.noise, limits)
     return noise, limits

@@ -3,16 +3,18 @@
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from ramanprep._core.blocks import as_block
+from ramanprep._core.blocks import as_block, sample_rows
 from ramanprep._core.median import row_medians, row_ranks
 from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array
+from ramanprep.despike._engine.grid import MIN_WIDTH, detector_grid, detector_widths
 from ramanprep.despike._engine.noise import noise_floors
 from ramanprep.despike._engine.screening import measure_heights
 from ramanprep.despike._low_rank.model import Model, roughness, with_shot_noise
 
 SHOT_NOISE_VALUES = 20_000  # enough to fit one slope
 LEVEL_CUTS = (0.3, 0.6, 0.8, 0.9, 0.96)  # quantiles of the signal: finer where the bands are
+WIDTH_ROWS = 24  # enough to know the width of a detector channel to a few per cent
 CERTAIN = 8.0  # in noise units: a height that noise never reaches
 USUAL_QUANTILE, USUAL_MARGIN = 0.9, 2.5  # for pure noise, their product is below any threshold
 MAX_OVER_SHOULDER = 5.0  # a band's top, in units of the channel beside it
@@ -58,6 +60,8 @@ def describe_noise(X: Array, components: Array, threshold: float) -> Model:
     fit = X @ components.T @ components
     residuals = X - fit
     heights, floor = measure_heights(residuals), noise_floors(as_block(X))
+    widths = detector_widths(sample_rows(residuals, WIDTH_ROWS))
+    grid = detector_grid(widths) if widths.max() >= MIN_WIDTH else None
     gain, level = _shot_noise(np.abs(heights), fit)
     shot = with_shot_noise(np.ones(X.shape[1]), fit, gain, level)
     heights /= shot
@@ -68,6 +72,6 @@ def describe_noise(X: Array, components: Array, threshold: float) -> Model:
     noise = MAD_TO_SIGMA * row_medians(np.abs(heights.T, order="C"))
     noise = uniform_filter1d(median_filter(noise, width, mode="reflect"), SMOOTHING, mode="nearest")
     noise = np.maximum(noise, max(MIN_CHANNEL_NOISE * np.median(noise), np.median(floor)))
-    typical = max(float(np.median(roughness(residuals, noise * shot))), MIN_ROUGHNESS)
+    typical = max(float(np.median(roughness(residuals, noise * shot, grid))), MIN_ROUGHNESS)
     thresholds = np.maximum(threshold * noise, _usual_heights(heights, noise))
-    return Model(components, noise, thresholds, gain, level, typical)
+    return Model(components, noise, thresholds, gain, level, typical, grid)

@@ -13,6 +13,7 @@ from ramanprep.despike._low_rank.noise import describe_noise, quantiles
 
 MIN_SPECTRA = 10
 BLANK_SHARE = 0.8  # a row with this share of repeated values was not measured
+ROUNDING = 1e-9  # of a row's range: interpolation leaves such ripples far from a spike
 FIRST_RANKS = (3, 10)  # growing slowly keeps the spikes that are still there out of the model
 MAX_RANK = 32
 SPECTRA_PER_COMPONENT, CHANNELS_PER_COMPONENT = 4, 8  # with fewer, components fit noise and spikes
@@ -50,12 +51,13 @@ def _leading_vectors(A: Array, rank: int) -> tuple[Array, Array]:
 def _find_components(X: Array, model: Model, rank: int, *, exact_rank: bool) -> Array:
     """PCA with rows and channels weighted by their noise, and without one-off spectra."""
     noise = with_shot_noise(model.noise, X.mean(axis=0)[None], model.gain, model.level)
-    row_noise = roughness(X - model.fit(X), noise)
+    row_noise = roughness(X - model.fit(X), noise, model.grid)
     row_noise = np.maximum(row_noise / model.typical_roughness, MIN_ROW_NOISE)
     A = X / noise
     A /= row_noise[:, None] / np.sqrt(1 - len(model.components) / len(X))
     U, values = _leading_vectors(A, rank)
-    least = 0.0 if exact_rank else EDGE_MARGIN * (np.sqrt(len(X)) + np.sqrt(X.shape[1]))
+    width = 1 if model.grid is None else X.shape[1] / len(model.grid.points)
+    least = 0.0 if exact_rank else EDGE_MARGIN * (np.sqrt(width * len(X)) + np.sqrt(X.shape[1]))
     scores, rows = U * values, np.ones(len(X), dtype=bool)
     while True:
         U = U[:, : max(1, np.count_nonzero(values >= least))]
@@ -106,7 +108,8 @@ def learn_model(
 ) -> Model:
     """Alternate between cleaning the spectra and fitting more components to them."""
     # A blank pixel that caught a spike is not constant, but has nothing to tell of the noise.
-    measured = np.mean(X[:, 1:] == X[:, :-1], axis=1) < BLANK_SHARE
+    repeated = np.abs(np.diff(X)) <= ROUNDING * np.ptp(X, axis=1, keepdims=True)
+    measured = repeated.mean(axis=1) < BLANK_SHARE
     if MIN_SPECTRA + (n_components or 0) <= measured.sum() < len(X):
         X = as_block(X[measured])
     noise_rows = sample_indices(len(X), NOISE_ROWS)
