@@ -22,6 +22,7 @@ SAMPLE_ROWS = 256
 DIGITS = 7
 DASHES = ("solid", "dash", "dot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
+COLOUR_BAR = {"thickness": 12, "exponentformat": "power", "minexponent": 6}
 AXIS_TITLES = {
     "cm-1": "Raman shift (cm⁻¹)",
     "nm": "Wavelength (nm)",
@@ -105,6 +106,18 @@ class Figure:
         texts = [plain(label) for label in labels]
         style = {"mode": "markers", "marker": marker, "opacity": 0.8}
         return self._add(name, x=self._places(x), y=numbers(y), hovertext=texts, **style)
+
+    def error_bars(self, half_width: float) -> Self:
+        """Give the points that were added last a bar of this length above and below."""
+        bars = {"type": "constant", "value": numbers([half_width])[0], "thickness": 1, "width": 0}
+        self.traces[-1]["error_y"] = bars | {"color": GREY}
+        return self
+
+    def crosses(self, x: Any, y: Any, name: str, *, labels: Iterable[Any] = ()) -> Self:
+        """Add points that are not to be trusted."""
+        self.points(x, y, name, labels=labels)
+        self.traces[-1]["marker"] = {"color": "black", "symbol": "x", "size": 8}
+        return self
 
     def categories(self, names: Iterable[Any]) -> Self:
         """Put names along the x axis, in this order. `points` and `bars` then take names as x."""
@@ -194,7 +207,7 @@ def image_figure(image: Array, x: Array, y: Array, titles: list[str], value_titl
         y=numbers(y),
         z=numbers(image),
         colorscale="Viridis",
-        colorbar={"title": {"text": plain(value_title), "side": "right"}, "thickness": 12},
+        colorbar={"title": {"text": plain(value_title), "side": "right"}} | COLOUR_BAR,
         hoverongaps=False,
         **({"zmin": low, "zmax": high} if low < high else {}),
     )

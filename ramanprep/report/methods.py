@@ -112,6 +112,7 @@ MODEL_NAMES = {
 # They change no result, or only say when an iteration gives up.
 UNREPORTED = {"wavenumbers", "n_jobs", "copy", "tol", "verbose", "random_state"}
 MAX_LISTED_VALUES = 8
+MAX_LISTED_MEMBERS = 3
 
 
 def step_heading(step: Any) -> str:
@@ -172,15 +173,15 @@ def _describe_blend(model: Any) -> str:
     table = model.candidates_
     members = table[table["weight"] > 0].sort_values("weight", ascending=False)
     shares = "; ".join(
-        f"{one.chain} with {one.model}, {one.weight:.0%}"
-        for one in members.head(MAX_LISTED_VALUES).itertuples()
+        f"{one.weight:.0%} for {one.model} ({one.chain})"
+        for one in members.head(MAX_LISTED_MEMBERS).itertuples()
     )
     best = " ".join(describe_step(step) for _, step in flatten(model.best_pipeline_))
     return (
         f"The model ({type(model).__name__}) was a blend of {len(members)} out of {len(table)} "
         "combinations of preprocessing and model, weighted by their errors in an inner "
-        f"cross-validation. The largest weights were: {shares}. The best single combination was as "
-        f"follows. {best}"
+        f"cross-validation. The largest weights were {shares}. The best single combination was as "
+        f"follows. {best.replace(OPENINGS[MODEL], 'Its model was ')}"
     )
 
 

@@ -3,6 +3,7 @@
 import importlib.metadata
 import json
 import platform
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from datetime import datetime
@@ -17,11 +18,14 @@ from ramanprep._core.files import PathLike, atomic_write
 from ramanprep._core.version import __version__
 from ramanprep.report.figures import Figure
 from ramanprep.report.methods import Methods
-from ramanprep.report.tables import format_csv
+from ramanprep.report.tables import for_reading, format_csv
+from ramanprep.report.wording import UNIT_NAMES
 
 PACKAGES = ("numpy", "scipy", "scikit-learn", "pandas", "numba")
 MAX_SHOWN_ROWS = 200
 MAX_UNSCROLLED_ROWS = 16
+MAX_PRINTED_ROWS, MAX_PRINTED_COLUMNS = 40, 10  # as in page.css
+PLAIN_UNIT = re.compile(r"(?<=\d )cm-1\b")
 NOTEBOOK_HEIGHT = 760  # pixels
 # The browser itself then refuses to fetch anything.
 CONTENT_POLICY = (
@@ -39,10 +43,15 @@ def _as_json(data: Any) -> str:
     return f'<script type="application/json">{text}</script>'
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return "" if pd.isna(value) else f"{value:.6g}"
-    return escape(str(value))
+def _prose(text: str) -> str:
+    """Our own words as HTML, with the unit written as in print."""
+    return PLAIN_UNIT.sub(UNIT_NAMES["cm-1"], escape(text))
+
+
+def _cut_on_paper(n_rows: int, n_columns: int) -> str:
+    rows = f"Only the first {MAX_PRINTED_ROWS} of {n_rows:,} rows are printed. "
+    columns = f"Only the first {MAX_PRINTED_COLUMNS} of {n_columns} columns are printed."
+    return rows * (n_rows > MAX_PRINTED_ROWS) + columns * (n_columns > MAX_PRINTED_COLUMNS)
 
 
 def _versions() -> str:
@@ -76,8 +85,12 @@ class Page:
     def text(self, text: str) -> None:
         self._parts.append(f"<p>{escape(text)}</p>")
 
+    def hint(self, text: str) -> None:
+        """Explain in small print what stands above."""
+        self._parts.append(f'<p class="hint">{escape(text)}</p>')
+
     def notes(self, notes: Iterable[str]) -> None:
-        self._parts += [f'<p class="note">{escape(note)}</p>' for note in notes]
+        self._parts += [f'<p class="note">{_prose(note)}</p>' for note in notes]
 
     def code(self, text: str) -> None:
         self._parts.append(f"<pre>{escape(text, quote=False)}</pre>")
@@ -89,7 +102,7 @@ class Page:
 
     def facts(self, facts: Mapping[str, str]) -> None:
         """Show a few named facts."""
-        rows = (f"<tr><th>{escape(a)}</th><td>{escape(b)}</td></tr>" for a, b in facts.items())
+        rows = (f"<tr><th>{escape(a)}</th><td>{_prose(b)}</td></tr>" for a, b in facts.items())
         self._parts.append(f'<table class="facts">{"".join(rows)}</table>')
 
     def table(self, table: pd.DataFrame, name: str) -> None:
@@ -97,10 +110,10 @@ class Page:
 
         Of a long table only the first rows are shown, and all are saved.
         """
-        shown = table.head(MAX_SHOWN_ROWS)
-        head = "".join(f"<th>{escape(str(column))}</th>" for column in table.columns)
+        shown = for_reading(table.head(MAX_SHOWN_ROWS))
+        head = "".join(f"<th>{escape(column)}</th>" for column in shown.columns)
         body = "".join(
-            f"<tr>{''.join(f'<td>{_cell(value)}</td>' for value in row)}</tr>"
+            f"<tr>{''.join(f'<td>{_prose(value)}</td>' for value in row)}</tr>"
             for row in shown.itertuples(index=False, name=None)
         )
         cut = f"The first {len(shown)} of {len(table):,} rows. " if len(shown) < len(table) else ""
@@ -109,6 +122,7 @@ class Page:
             f'<div data-widget="table"><div class="scroll {size}">'
             f"<table><thead><tr>{head}</tr></thead>"
             f'<tbody>{body}</tbody></table></div><p class="tools">{cut}</p>'
+            f'<p class="on-paper">{_cut_on_paper(*table.shape)}</p>'
             f"{_as_json({'name': name, 'csv': format_csv(table)})}</div>"
         )
 
@@ -126,6 +140,10 @@ class Page:
                 for figure, caption, name in figures
             )
             self._parts.append(f'<div class="row">{"".join(parts)}</div>')
+
+    def figures_in_pairs(self, figures: list[tuple[Figure, str, str]]) -> None:
+        for first in range(0, len(figures), 2):
+            self.figures(*figures[first : first + 2])
 
     def widget(self, name: str, data: Any) -> None:
         """Show the element of assets/`name`.html, which assets/`name`.js runs on `data`."""

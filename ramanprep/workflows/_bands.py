@@ -9,14 +9,15 @@ import pandas as pd
 
 from ramanprep._core.blocks import sample_rows
 from ramanprep._core.files import PathLike
-from ramanprep._core.unusable import blocked_channels, find_saturated
+from ramanprep._core.unusable import blocked_channels
 from ramanprep.bands import BandIntegrator, PeakFit, PeakFitter, find_peaks
 from ramanprep.chains import make_default_chain
 from ramanprep.io import Spectra, write_table
 from ramanprep.report.figures import is_map
 from ramanprep.report.page import Page, Reportable
-from ramanprep.report.wording import count, count_spectra, name_spectra, spectrum_name
-from ramanprep.workflows import _bands_report
+from ramanprep.report.tables import for_reading
+from ramanprep.report.wording import count_spectra, name_spectra, spectrum_name
+from ramanprep.workflows import _bands_notes, _bands_report
 from ramanprep.workflows._clean import Cleaning, run_cleaning
 from ramanprep.workflows._inputs import open_recipe, open_spectra, with_crop
 from ramanprep.workflows._notes import add_note, noting_warnings
@@ -24,14 +25,6 @@ from ramanprep.workflows._steps import is_baseline
 
 MOST_LISTED_SPECTRA = 200  # of more, only the peaks of the mean are listed
 MOST_AVERAGED = 5000
-POOR_R_SQUARED = 0.9
-VISIBLE_MISFIT = 3.0  # residuals this many times their own roughness are not noise
-NOT_MEASURED = {
-    "absent": "does not stand out from the noise",
-    "at bound": "ran into a limit of its position or width",
-    "saturated": "is saturated",
-    "failed": "could not be fitted",
-}
 
 
 @dataclass(eq=False, repr=False)
@@ -69,7 +62,7 @@ class Bands(Reportable):
     def __repr__(self) -> str:
         summary = _bands_report.summarise(self._values, self.peaks, self.fit)
         answer = _bands_report.answer(self.spectra, self._values, self.peaks)
-        shown = summary.to_string(index=False, float_format="{:.6g}".format, na_rep="-")
+        shown = for_reading(summary).replace("", "-").to_string(index=False)
         return f"{answer}\n{shown}" if len(summary) else answer
 
     def write(self, path: PathLike) -> None:
@@ -175,14 +168,14 @@ def bands(
             fitter = PeakFitter(**options | settings).fit(data.X)
             fitted = fitter.measure(data.X)
             values, table = _join(values, fitted.values), _join(table, fitted.to_frame())
+    mean = sample_rows(data.X, MOST_AVERAGED).mean(axis=0, keepdims=True)
+    peaks = _usable_peaks(data, mean)
     if integrator is not None:
-        _note_saturation(notes, data, integrator)
-    if fitted is not None:
-        _note_unmeasured(notes, data, fitted)
-        _note_misfit(notes, fitted)
+        _bands_notes.note_ranges(notes, data, integrator, mean)
+    if fitter is not None and fitted is not None:
+        _bands_notes.note_fits(notes, data, fitter, fitted, peaks)
     quotients = _divide(values, ratios, integrator, fitter)
     values, table = _join(values, quotients), _join(table, quotients)
-    peaks = _usable_peaks(data, sample_rows(data.X, MOST_AVERAGED).mean(axis=0, keepdims=True))
     table = _join(_describe_rows(data), table) if table.shape[1] else _list_peaks(data, peaks)
     return Bands(table, peaks, data, fitted, integrator, fitter, notes, values, cleaning)
 
@@ -263,40 +256,3 @@ def _divide(
             quotient = values[f"{top} {measure}"] / divisor.where(divisor > 0)
             columns[f"{top}/{bottom} {measure}"] = quotient
     return pd.DataFrame(columns, index=values.index)
-
-
-def _note_saturation(notes: list[str], data: Spectra, integrator: BandIntegrator) -> None:
-    saturated = find_saturated(data.X.astype(np.float64))
-    for name, (low, high) in zip(integrator.names_, integrator.ranges_, strict=True):
-        rows = np.flatnonzero(saturated[:, (data.axis >= low) & (data.axis <= high)].any(axis=1))
-        if len(rows):
-            where = name_spectra(data, rows)
-            add_note(notes, f"The range {name} is saturated, and its values too low, in {where}.")
-
-
-def _note_unmeasured(notes: list[str], data: Spectra, fit: PeakFit) -> None:
-    for band, status in fit.status.items():
-        for verdict, words in NOT_MEASURED.items():
-            rows = np.flatnonzero(status == verdict)
-            if len(rows):
-                where = "any spectrum" if verdict == "absent" else "every spectrum"
-                where = where if 1 < len(rows) == len(data) else name_spectra(data, rows)
-                add_note(
-                    notes, f"The band {band} {words} in {where}, so its cells are empty there."
-                )
-
-
-def _note_misfit(notes: list[str], fit: PeakFit) -> None:
-    """Say where the typical fit is poor for a reason other than noise."""
-    for band, r_squared in fit.r_squared.where(fit.status == "ok").items():
-        if r_squared.isna().all() or r_squared.median() > POOR_R_SQUARED:
-            continue
-        row = int((r_squared - r_squared.median()).abs().idxmin())
-        residual = next(curves["residual"] for curves in fit.curves(row) if band in curves)
-        if residual.std() > VISIBLE_MISFIT * residual.diff().std() / np.sqrt(2):
-            add_note(
-                notes,
-                f"The fit around {band} is poor (R² {r_squared.median():.2f}, from "
-                f"{count(r_squared.count(), 'fit')}). Look at it in the report, and add the bands "
-                "that are missing, or choose another shape or window.",
-            )

@@ -27,6 +27,7 @@ MOST_FIGURES = 24
 MOST_PIXELS = 800_000  # in all images, which keeps the file under 20 MB
 MOST_LABELLED_PEAKS = 25
 MOST_DRAWN_WINDOWS = 8
+ON_THE_AXIS = (" position", " fwhm", " centroid")
 DARK, GREY = "#444444", "#9AA3AD"
 SHAPE_WORDS = {
     "lorentzian": "Lorentzian",
@@ -42,8 +43,11 @@ def answer(spectra: Spectra, values: pd.DataFrame, peaks: pd.DataFrame) -> str:
     one = len(spectra) == 1
     source = spectrum_name(spectra, 0) if one else count_spectra(len(spectra))
     if values.shape[1]:
-        n_bands = sum(name.endswith(" area") and "/" not in name for name in values)
-        return f"Measured {count(n_bands, 'band') if n_bands else 'the bands'} in {source}."
+        areas = [name for name in values if name.endswith(" area") and "/" not in name]
+        n_measured = values[areas].notna().any().sum()
+        of_all = f"{n_measured} of " if n_measured < len(areas) else ""
+        bands = count(len(areas), "band") if areas else "the bands"
+        return f"Measured {of_all}{bands} in {source}."
     where = source if one else f"the mean of {source}"
     return f"Found {count(len(peaks), 'peak')} above the noise in {where}."
 
@@ -52,17 +56,23 @@ def summarise(values: pd.DataFrame, peaks: pd.DataFrame, fit: PeakFit | None) ->
     """A line for each measured quantity, or else for each peak."""
     if not values.shape[1]:
         return peaks.round({"position": 1, "fwhm": 1, "snr": 0})
-    summary = {"median": values.median()}
+    summary = {"value" if len(values) == 1 else "median": values.median()}
     if len(values) > 1:
         summary |= {"5%": values.quantile(0.05), "95%": values.quantile(0.95)}
+    table = pd.DataFrame(summary).astype(object)
+    for name, row in table.iterrows():
+        digits = 6 if str(name).endswith((" position", " centroid")) else 4
+        table.loc[name] = [_round(value, digits) for value in row]
     if fit is not None:
-        summary["standard error"] = fit.errors.median().map(lambda error: float(f"{error:.2g}"))
-    table = pd.DataFrame(summary, index=values.columns)
-    if len(values) == 1:
-        table = table.rename(columns={"median": "value"})
-    else:
+        errors = fit.errors.median().reindex(table.index)
+        table["standard error"] = errors.map(lambda error: _round(error, 2)).astype(object)
+    if len(values) > 1:
         table["spectra"] = values.count()
     return table.rename_axis("quantity").reset_index()
+
+
+def _round(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
 
 
 def open_page(
@@ -72,14 +82,17 @@ def open_page(
     fit: PeakFit | None,
     notes: list[str],
 ) -> Page:
+    several = len(spectra) > 1 and values.shape[1] > 0
     page = Page("Band report", name_sources(spectra))
     page.answer(answer(spectra, values, peaks))
     page.notes(notes)
     page.table(summarise(values, peaks, fit), "summary")
-    page.text(
+    page.hint(
         f"Positions and widths are in {UNIT_NAMES[spectra.unit] or 'the unit of the axis'}. The "
         "fwhm is the full width at half maximum. Heights and areas are above the local background."
-        + ("" if values.shape[1] else " The snr is the height divided by the noise.")
+        + " The snr is the height divided by the noise." * (not values.shape[1])
+        + " Nine in ten spectra lie between the values under 5% and 95%." * several
+        + " The standard error is that of one typical spectrum." * (several and fit is not None)
     )
     return page
 
@@ -157,10 +170,15 @@ def add_fits(page: Page, spectra: Spectra, fit: PeakFit) -> None:
         page.text(f"The first {MOST_DRAWN_WINDOWS} of {len(windows)} windows are shown.")
 
 
+def _with_unit(column: str, spectra: Spectra) -> str:
+    unit = UNIT_NAMES[spectra.unit]
+    return f"{column} ({unit})" if unit and column.endswith(ON_THE_AXIS) else column
+
+
 def _scatter(spectra: Spectra, values: pd.Series) -> figures.Figure:
     """One quantity by class, against the measured value, or in the order of the spectra."""
     rows, labels = sample_indices(len(spectra), MOST_ROWS), spectra.labels
-    name = str(values.name)
+    name = _with_unit(str(values.name), spectra)
     if labels is not None and is_quantity(labels):
         figure, x = figures.Figure("Measured value", name, height=300), labels
     elif labels is not None and len(np.unique(labels)) <= MAX_CLASSES:
@@ -186,16 +204,15 @@ def add_values(page: Page, spectra: Spectra, values: pd.DataFrame, table: pd.Dat
             page.text(f"A random {MOST_ROWS:,} spectra are shown.")
         drawn = [
             (
-                figures.map_figure(spectra, values[name], name)
+                figures.map_figure(spectra, values[name], _with_unit(name, spectra))
                 if is_map
                 else _scatter(spectra, values[name]),
-                name,
+                name + ". Blank pixels have no value." * bool(is_map and values[name].hasnans),
                 name.replace("/", " over "),
             )
             for name in names
         ]
-        for first in range(0, len(drawn), 2):
-            page.figures(*drawn[first : first + 2])
+        page.figures_in_pairs(drawn)
     if values.shape[1] or table["spectrum"].nunique() > 1:
         page.heading("The table")
         if len(table) > MOST_ROWS:

@@ -38,7 +38,7 @@ def find_doubtful(cleaning: Cleaning, classify: bool, notes: list[str]) -> pd.Da
             reasons[row] = f"{reasons[row]}; {reason}" if row in reasons else reason
     if rows := sorted(reasons):
         names = name_spectra(spectra, rows)
-        add_note(notes, f"Doubtful, but kept in the study: {names}. The report says why.")
+        add_note(notes, f"Doubtful, but kept in the study: {names}. The report lists the reasons.")
     known = {"label": spectra.labels, "group": spectra.groups}
     return pd.DataFrame(
         {"name": [spectrum_name(spectra, row) for row in rows]}

@@ -123,8 +123,7 @@ class Study(Reportable):
             faults,
             EXPLORER_BYTES,
         )
-        page.heading("Held-out predictions")
-        page.table(self.predictions, "predictions")
+        _study_report.add_predictions(page, self.spectra, self.predictions)
         page.methods(_study_report.write_methods(self.model, result))
         page.heading("Input")
         page.facts(describe(self.spectra))

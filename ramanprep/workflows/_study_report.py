@@ -22,6 +22,16 @@ from ramanprep.workflows._scores import PREPROCESSED, RAW, positive_classes, tab
 
 N_BANDS = 6
 BAND_SPACING = 0.015  # of the axis; closer maxima are the two flanks of one band
+CLASSIFICATION_TERMS = (
+    "The sensitivity is the share of a class that was recognised, and the specificity the share of "
+    "the other spectra that were not taken for it. The balanced accuracy is the mean sensitivity, "
+    "so a large class cannot inflate it. The AUC is the area under the ROC curve; chance gives 0.5."
+)
+CALIBRATION_TERMS = (
+    "The RMSECV is the root mean square error of the cross-validation, and the bias the mean "
+    "error, both in the unit of the measured values. R2 is the share of their variance that is "
+    "explained, and REP% the RMSECV as a percentage of their mean."
+)
 
 
 def add_cards(page: Page, comparison: ComparisonResult) -> None:
@@ -68,8 +78,10 @@ def add_scores(page: Page, comparison: ComparisonResult, spectra: Spectra, targe
     """Add the table of scores, and the pictures of the held-out predictions."""
     study, raw = comparison.studies[PREPROCESSED], comparison.studies[RAW]
     page.heading("Scores")
-    page.text(f"{study.heading}. Each spectrum is predicted by a model that was fitted without it.")
+    unseen = "its group" if "group" in study.predictions else "it"
+    page.text(f"{study.heading}. Each spectrum is predicted by a model fitted without {unseen}.")
     page.table(tabulate(comparison).rename_axis("score").reset_index(), "scores")
+    page.hint(CALIBRATION_TERMS if study.classes is None else CLASSIFICATION_TERMS)
     if study.classes is None:
         pair = [
             _predicted_vs_measured(one, spectra, target, i) for i, one in enumerate([study, raw])
@@ -117,7 +129,6 @@ def _verdicts_by_group(study: StudyResult) -> tuple[pd.DataFrame, Figure, str]:
     )
     if study.verdicts.index.has_duplicates:
         caption += " A group counts once for each of its classes."
-    table["correct"] = np.where(table["correct"], "yes", "no")
     names = {"y_true": "class", "y_pred": "majority"}
     return table.rename(columns=names), figure.scale_to([0, 100]), caption
 
@@ -217,7 +228,7 @@ def add_candidates(page: Page, model: Any) -> None:
     page.text(
         f"The model blends {np.count_nonzero(table['weight'])} of {len(table)} candidates, each a "
         "chain of steps with its own model. Their inner scores served to choose, so they are too "
-        "good to be reported."
+        "good to be reported. The spectra in the figures of this report do not show these chains."
     )
     table = table.drop(columns="inner_error").rename(columns={"inner_score": f"inner {score}"})
     page.table(table.round(3), "candidates")
@@ -233,6 +244,12 @@ def add_doubtful(page: Page, doubtful: pd.DataFrame) -> None:
         "know what went wrong with it: dropping whatever fits badly makes a score too good."
     )
     page.table(doubtful, "doubtful")
+
+
+def add_predictions(page: Page, spectra: Spectra, predictions: pd.DataFrame) -> None:
+    page.heading("Held-out predictions")
+    names = [spectrum_name(spectra, row) for row in predictions.index]
+    page.table(predictions.assign(name=names), "predictions")
 
 
 def write_methods(model: Pipeline, study: StudyResult) -> Methods:

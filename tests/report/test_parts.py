@@ -2,6 +2,7 @@ import base64
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,6 +15,7 @@ from ramanprep.report.figures import beyond_laser
 from ramanprep.report.methods import STEPS, Methods
 from ramanprep.report.page import Page
 from ramanprep.report.references import REFERENCES
+from ramanprep.report.tables import for_reading
 
 
 @settings(max_examples=20, derandomize=True, deadline=None)
@@ -73,3 +75,19 @@ def test_the_laser_does_not_set_the_scale_but_a_band_beside_it_does():
     axis = np.arange(20.0, 1000, 2)
     y = 1e5 * np.exp(-axis / 12) + 900 / (1 + ((axis - 140) / 5) ** 2) + 50
     assert y[beyond_laser(rp.Spectra(y, axis))].max() == y[axis == 140]
+
+
+@pytest.mark.parametrize(
+    ("values", "shown"),
+    [
+        ([1605.0213, 1605.1934, np.nan], ["1605.02", "1605.19", ""]),
+        ([2068761.4, 742065.2], ["2068761", "742065"]),
+        ([0.5, 12.0], ["0.5", "12.0"]),
+        ([127.761, 53.6983, -0.00001], ["127.76", "53.70", "0.00"]),
+        ([1.23456e-7, 0.0], ["1.235e-07", "0"]),
+        ([np.inf, np.nan], ["inf", ""]),
+        ([True, False], ["yes", "no"]),
+    ],
+)
+def test_tables_show_the_digits_that_matter(values, shown):
+    assert for_reading(pd.DataFrame({"y_pred": values}))["predicted"].tolist() == shown

@@ -42,18 +42,21 @@ function draw(plot, traces, layout, extraButtons = []) {
   const axis = {
     automargin: true, showline: true, linecolor: "#9aa3ad", gridcolor: "#eef1f4", zeroline: false,
     ticks: "outside", tickcolor: "#9aa3ad", hoverformat: ".6~g", exponentformat: "power",
+    minexponent: 6,
   };
   const styled = {
     font: { family: "Helvetica, Arial, sans-serif", size: 13, color: "#1c2733" },
     margin: { l: 60, r: 12, t: 30, b: 48 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    separators: ".",
     hovermode: "closest",
     hoverlabel: { namelength: -1 },
     showlegend: traces.some((trace) => trace.showlegend),
     ...layout,
   };
   for (const name of Object.keys(layout).filter((key) => /^[xy]axis/.test(key))) {
-    styled[name] = { ...axis, ...layout[name] };
+    const title = { standoff: 10, ...layout[name].title };
+    styled[name] = { ...axis, ...layout[name], title };
   }
   // The buttons are listed, so that none that sends the figure elsewhere can appear.
   return Plotly.react(plot, traces, styled, {

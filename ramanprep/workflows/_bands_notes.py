@@ -1,0 +1,92 @@
+"""What the reader should know about measured bands, and what to do about it."""
+
+import numpy as np
+import pandas as pd
+
+from ramanprep._core.types import Array
+from ramanprep._core.unusable import find_saturated
+from ramanprep.bands import BandIntegrator, PeakFit, PeakFitter
+from ramanprep.io import Spectra
+from ramanprep.report.wording import count, name_spectra
+from ramanprep.workflows._notes import add_note
+
+POOR_R_SQUARED = 0.9
+VISIBLE_MISFIT = 3.0  # residuals this many times their own roughness are not noise
+NOT_MEASURED = {
+    "absent": "does not stand out from the noise",
+    "at bound": "ran into a limit of its position or width",
+    "saturated": "is saturated",
+    "failed": "could not be fitted",
+}
+NEARBY = 40.0  # cm-1 within which a peak may be the one that was meant
+SAME_PEAK = 5.0  # cm-1
+MOSTLY = 0.75  # of the spectra; a band that is measured in fewer may have been asked for wrongly
+
+
+def note_ranges(notes: list[str], data: Spectra, integrator: BandIntegrator, mean: Array) -> None:
+    _note_saturation(notes, data, integrator)
+    for name, span in zip(integrator.names_, integrator.ranges_, strict=True):
+        # Upside down, a dip is a band, and has a centroid only if it stands out from the noise.
+        dip = BandIntegrator(span, "centroid", wavenumbers=data.axis).fit_transform(-mean)
+        if np.isfinite(np.asarray(dip)).all():
+            add_note(
+                notes,
+                f"The area of the range {name} is negative, because the spectrum sags below the "
+                "straight line between its ends. Let it end in the valleys beside a band.",
+            )
+
+
+def note_fits(
+    notes: list[str], data: Spectra, fitter: PeakFitter, fit: PeakFit, peaks: pd.DataFrame
+) -> None:
+    _note_unmeasured(notes, data, fit)
+    for band, position in zip(fitter.names_, fitter.positions_, strict=True):
+        distances = (peaks["position"] - position).abs()
+        if (fit.status[band] == "ok").mean() < MOSTLY and distances.min() < NEARBY:
+            nearest = peaks["position"][distances.idxmin()]
+            advice = (
+                f"If that is the band {band}, give this position."
+                if distances.min() > SAME_PEAK
+                else f"If the report shows more bands beside {band}, fit them too; or measure the "
+                "area of a range."
+            )
+            which = "spectrum" if len(data) == 1 else "mean spectrum"
+            add_note(notes, f"The {which} has a peak at {nearest:.0f} {data.unit}. {advice}")
+    _note_misfit(notes, fit)
+
+
+def _note_saturation(notes: list[str], data: Spectra, integrator: BandIntegrator) -> None:
+    saturated = find_saturated(data.X.astype(np.float64))
+    for name, (low, high) in zip(integrator.names_, integrator.ranges_, strict=True):
+        rows = np.flatnonzero(saturated[:, (data.axis >= low) & (data.axis <= high)].any(axis=1))
+        if len(rows):
+            where = name_spectra(data, rows)
+            add_note(notes, f"The range {name} is saturated, and its values too low, in {where}.")
+
+
+def _note_unmeasured(notes: list[str], data: Spectra, fit: PeakFit) -> None:
+    for band, status in fit.status.items():
+        for verdict, words in NOT_MEASURED.items():
+            rows = np.flatnonzero(status == verdict)
+            if len(rows):
+                where = "any spectrum" if verdict == "absent" else "every spectrum"
+                where = where if 1 < len(rows) == len(data) else name_spectra(data, rows)
+                add_note(
+                    notes, f"The band {band} {words} in {where}, so its cells are empty there."
+                )
+
+
+def _note_misfit(notes: list[str], fit: PeakFit) -> None:
+    """Say where the typical fit is poor for a reason other than noise."""
+    for band, r_squared in fit.r_squared.where(fit.status == "ok").items():
+        if r_squared.isna().all() or r_squared.median() > POOR_R_SQUARED:
+            continue
+        row = int((r_squared - r_squared.median()).abs().idxmin())
+        residual = next(curves["residual"] for curves in fit.curves(row) if band in curves)
+        if residual.std() > VISIBLE_MISFIT * residual.diff().std() / np.sqrt(2):
+            add_note(
+                notes,
+                f"The fit around {band} is poor (R² {r_squared.median():.2f}, from "
+                f"{count(r_squared.count(), 'fit')}). Look at it in the report, and add the bands "
+                "that are missing, or choose another shape or window.",
+            )
