@@ -91,8 +91,6 @@ def plausible_unit(unit: str, axis: Array, heading: str) -> str:
     elif unit == "nm" and high > SILICON_LIMIT_NM and 1e7 / low - 1e7 / high > WIDEST_SHIFT:
         doubt = "the wavelengths of a Raman spectrum"
         taken = "nm" if re.search(r"\bnm\b|nanomet", plain_words(heading)) else "cm-1"
-    elif unit == "cm-1" and len(axis) >= FEW_CHANNELS and low > WIDEST_SHIFT:
-        doubt = "Raman shifts"
     elif unit == "cm-1" and len(axis) >= FEW_CHANNELS and not heading and max(high, -low) < 100:
         doubt = "Raman shifts, and may be the distances in a picture"
     else:
@@ -103,6 +101,17 @@ def plausible_unit(unit: str, axis: Array, heading: str) -> str:
         stacklevel=2,
     )
     return taken
+
+
+def warn_of_absolute_wavenumbers(axis: Array, unit: str) -> None:
+    """Files of any format state these in cm-1 too, and every method would take them for shifts."""
+    if unit == "cm-1" and len(axis) >= FEW_CHANNELS and axis.min() > WIDEST_SHIFT:
+        warnings.warn(
+            f"The axis runs from {axis.min():g} to {axis.max():g}, which can hardly be Raman "
+            "shifts. If these are absolute wavenumbers, subtract them from that of the laser; "
+            "otherwise pass unit= to say what they are.",
+            stacklevel=3,
+        )
 
 
 def is_counter(values: Array) -> bool:

@@ -11,6 +11,7 @@ from ramanprep.io.spectra import Spectra
 from ramanprep.io.text import decode, decode_start, split_lines
 
 HEAD_BYTES = 1 << 16
+QUOTES_PER_ITEM = 8  # cells in quotes are split one by one
 Input = TypeVar("Input")
 
 
@@ -55,6 +56,7 @@ class Source:
         self.budget.charge_items(max(text.count("\n"), text.count("\r")), "lines")
         gaps = text.count(" ") - text.count("  ")
         self.budget.charge_values(sum(map(text.count, "\t;,|")) + gaps, "cells")
+        self.budget.charge_items(text.count('"') // QUOTES_PER_ITEM, "cells in quotes")
         lines = split_lines(text)
         # The widest line is split cell by cell, and a cell takes two characters at the least.
         self.budget.charge_items(max(map(len, lines)) // 2, "cells in a line")

@@ -12,6 +12,7 @@ import numpy as np
 
 from ramanprep._core.files import PathLike
 from ramanprep._core.validation import check_choice
+from ramanprep.io.axes import warn_of_absolute_wavenumbers
 from ramanprep.io.catalogue import read_file
 from ramanprep.io.datasets.combine import combine
 from ramanprep.io.datasets.folders import label_by_folder, list_folder, read_files
@@ -194,4 +195,6 @@ def read(
             parts, [str(part.names[0]) for part in parts if part.names is not None], resample
         )
         spectra = label_by_folder(spectra)
+    if unit is None:
+        warn_of_absolute_wavenumbers(spectra.axis, spectra.unit)
     return label_spectra(spectra, table, options, label_column, group_column)

@@ -37,6 +37,7 @@ def workbook_with(rows):
         (b"1,", "cells"),
         (b"1 ", "cells"),
         (b"7", "in a line"),
+        (b'"1234567",', "in quotes"),
     ],
 )
 def test_packed_text(tmp_path, piece, what):

@@ -205,6 +205,15 @@ def test_the_advice_on_another_counting_column_is_right(tmp_path):
     assert_spectra(read(tmp_path, rows, layout="columns"), X, PIXELS, "pixel")
 
 
+def test_absolute_wavenumbers_in_any_format(tmp_path):
+    lines = "".join(f"{18_000 + i}, {value}\n" for i, value in enumerate(X[0]))
+    with pytest.warns(UserWarning, match="absolute wavenumbers"):
+        spectra = read(
+            tmp_path, f"##JCAMP-DX=5\n##XUNITS=1/CM\n##XYPOINTS=(XY..XY)\n{lines}##END=\n"
+        )
+    assert_spectra(spectra, X[:1], 18_000 + PIXELS)
+
+
 def test_a_camera_picture(tmp_path):
     picture = text([["", *np.linspace(-9, 9, 40)], *in_rows([5, 3, 1, -1, -3, -5])], "\t")
     save(tmp_path / "view.txt", "#AxisType[1]=X\n#AxisUnit[1]=µm\n" + picture)
