@@ -22,13 +22,28 @@ from sklearn.pipeline import make_pipeline
 import ramanprep as rp
 
 assert pathlib.Path(rp.__file__).resolve().is_relative_to(pathlib.Path(sys.prefix).resolve())
-assert not any(map(importlib.util.find_spec, ["matplotlib", "dask", "pybaselines", "openpyxl"]))
+optional = ["matplotlib", "plotly", "dask", "pybaselines", "openpyxl", "h5py", "olefile", "witio"]
+assert not any(map(importlib.util.find_spec, optional))
 data = rp.make_raman_classification(60, random_state=0)
 pipe = make_pipeline(
     rp.KPCARDDespiker(), rp.AirPLSBaseline(), rp.MLESGSmoother(), rp.EMSCCorrector(), rp.PCALDA()
 )
 scores = cross_val_score(pipe, data.X, data.y, groups=data.groups, cv=GroupKFold(4))
 assert scores.mean() > 0.7, scores
+"""
+READING = r"""
+import pathlib, numpy as np, ramanprep as rp
+
+jcamp = "##JCAMP-DX=4.24\n##FIRSTX=400\n##LASTX=402\n##XYDATA=(X++(Y..Y))\n400 7 9 8\n##END=\n"
+pathlib.Path("a.jdx").write_text(jcamp)
+assert np.array_equal(rp.read("a.jdx").X, [[7, 9, 8]])
+pathlib.Path("a.h5").write_bytes(b"\x89HDF\r\n\x1a\n" + bytes(100))
+try:
+    rp.read("a.h5")
+except ImportError as error:
+    assert "python -m pip install h5py" in str(error), error
+else:
+    raise AssertionError("HDF5 was read without h5py")
 """
 
 
@@ -68,6 +83,7 @@ def install_and_use(interpreter: str, requirement: str, folder: Path, *, uv: boo
         run(interpreter, "-m", "venv", "env", folder=folder)
         run(python, "-m", "pip", "install", "-q", "--no-compile", requirement, folder=folder)
     run(python, "-c", MAIN_PIPELINE, folder=folder)
+    run(python, "-c", READING, folder=folder)
     run(scripts / "ramanprep", "demo", folder=folder)
     if not (folder / "ramanprep-demo.html").is_file():
         sys.exit("The demo wrote no report.")

@@ -122,7 +122,7 @@ def test_unusable_paths(tmp_path):
     np.save(tmp_path / "objects.npy", RAW[:2].astype(object))
     np.save(tmp_path / "cube.npy", RAW.reshape(10, 30, -1))
     np.save(tmp_path / "text.npy", RAW[:2].astype(str))
-    zarr.create_group(tmp_path / "group.zarr").create_array("counts", data=RAW[:2])
+    zarr.create_group(tmp_path / "group.zarr").create_array("counts", shape=(2, 8), dtype="f8")
     for name, message in [
         ("cut.npy", "not a complete .npy"),
         ("empty.npy", "not a complete .npy"),
