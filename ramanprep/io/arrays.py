@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import assign_roles
 from ramanprep.io.axes import (
     FEW_CHANNELS,
     assumed_unit,
@@ -16,6 +15,7 @@ from ramanprep.io.axes import (
     named_unit,
     plausible_unit,
 )
+from ramanprep.io.columns.annotations import assign_roles
 from ramanprep.io.errors import FormatError, listing
 from ramanprep.io.format import Options
 from ramanprep.io.spectra import UNITS, Spectra

@@ -7,7 +7,7 @@ import numpy as np
 from ramanprep._core.interpolation import common_axis, covered, resample
 from ramanprep._core.types import Array
 from ramanprep._core.wavenumbers import same_axis
-from ramanprep.io.annotations import join_descriptions
+from ramanprep.io.columns.annotations import join_descriptions
 from ramanprep.io.errors import listing
 from ramanprep.io.spectra import Spectra
 

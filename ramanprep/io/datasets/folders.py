@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ramanprep._core.progress import track
-from ramanprep.io.annotations import typed
 from ramanprep.io.catalogue import read_file
 from ramanprep.io.column_use import SUBFOLDERS, ColumnUse
+from ramanprep.io.columns.annotations import typed
 from ramanprep.io.errors import NoNumbersError, listing, naming
 from ramanprep.io.format import Options
 from ramanprep.io.spectra import Spectra
@@ -26,7 +26,8 @@ NOT_SPECTRA = re.compile(
     re.IGNORECASE,
 )
 # Files that instruments leave beside their spectra, and that need no mention if they hold none.
-COMPANIONS = re.compile(r".*(\.xml|information[^/]*\.txt)", re.IGNORECASE)
+INFORMATION = re.compile(r".*information[^/]*\.txt", re.IGNORECASE)
+COMPANIONS = re.compile(rf".*\.xml|{INFORMATION.pattern}", re.IGNORECASE)
 # Native files that people keep beside their exports; a project holds many, under other names.
 PROJECTS = {".wip", ".wid"}
 ORIGINALS = {".l6s", ".l6m", ".spa", ".jws", ".tvf", ".xml", ".h5", ".hdf5", ".nxs", *PROJECTS}
@@ -120,6 +121,11 @@ def read_files(files: list[Path], inputs: list[Path], options: Options) -> list[
             if file in given:
                 raise
             skipped.append(name)
+        except ValueError:
+            # Free text among its settings can make a WITec Information file look like a table.
+            if file in given or not INFORMATION.fullmatch(name):
+                raise
+            warnings.warn(f"Passed over {name!r}, which holds no table.", stacklevel=3)
         else:
             exported |= set() if ending in ORIGINALS else {file.parent, file.with_suffix("")}
     if not found:

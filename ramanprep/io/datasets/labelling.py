@@ -6,12 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ramanprep.io.annotations import choose_column
 from ramanprep.io.column_use import SUBFOLDERS, ColumnUse
-from ramanprep.io.datasets.sample_sheets import Sheet, read_sheet
-from ramanprep.io.errors import FormatError, listing, naming
-from ramanprep.io.format import Options
-from ramanprep.io.roles import (
+from ramanprep.io.columns.annotations import choose_column
+from ramanprep.io.columns.roles import (
     choose_roles,
     find_heading,
     find_role,
@@ -21,8 +18,11 @@ from ramanprep.io.roles import (
     repeats,
     subdivides,
 )
+from ramanprep.io.columns.spelling import tidy
+from ramanprep.io.datasets.sample_sheets import Sheet, read_sheet
+from ramanprep.io.errors import FormatError, listing, naming
+from ramanprep.io.format import Options
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.spelling import tidy
 
 
 def _roles_in_sheet(

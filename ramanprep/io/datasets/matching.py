@@ -8,8 +8,8 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 from unicodedata import normalize
 
+from ramanprep.io.columns.roles import find_role, names_individual
 from ramanprep.io.errors import FormatError, listing
-from ramanprep.io.roles import find_role, names_individual
 from ramanprep.io.spectra import Spectra
 
 WORD = re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+")

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import typed, unique_heading
 from ramanprep.io.catalogue import open_source
+from ramanprep.io.columns.annotations import typed, unique_heading
+from ramanprep.io.columns.roles import find_role, has_role, names_individual
 from ramanprep.io.datasets.matching import (
     Identity,
     as_words,
@@ -19,7 +20,6 @@ from ramanprep.io.datasets.matching import (
 )
 from ramanprep.io.errors import FormatError, listing
 from ramanprep.io.format import Options
-from ramanprep.io.roles import find_role, has_role, names_individual
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables import workbook
 from ramanprep.io.text import NumberCell, is_number, split_cells, to_number

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ramanprep.io.annotations import find_laser
 from ramanprep.io.arrays import from_arrays
 from ramanprep.io.axes import axis_rank, is_spectral, named_unit
 from ramanprep.io.budget import Budget
+from ramanprep.io.columns.annotations import find_laser
 from ramanprep.io.errors import FormatError, NoNumbersError, listing
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.support.hdf5_file import (

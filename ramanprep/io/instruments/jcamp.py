@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import find_laser
 from ramanprep.io.axes import assumed_unit, is_counter, named_unit
 from ramanprep.io.budget import Budget
+from ramanprep.io.columns.annotations import find_laser
 from ramanprep.io.errors import FormatError, decoding, require_count
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.support.jcamp_data import Ordinates, decode_ordinates, decode_pairs

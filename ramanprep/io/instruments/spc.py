@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import find_laser
 from ramanprep.io.archives import ZIP
 from ramanprep.io.axes import is_counter
 from ramanprep.io.budget import Budget
+from ramanprep.io.columns.annotations import find_laser
 from ramanprep.io.errors import FormatError, decoding
 from ramanprep.io.format import Format, Source
 from ramanprep.io.instruments.support.binary import array_at, field_at, fields_at, text_of

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ramanprep.io.annotations import assign_roles_across, find_laser
+from ramanprep.io.columns.annotations import assign_roles_across, find_laser
 from ramanprep.io.format import Options
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.signals import choose_signals

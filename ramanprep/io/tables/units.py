@@ -11,8 +11,8 @@ from ramanprep.io.axes import (
 )
 from ramanprep.io.format import Options
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.layout import read_layout
-from ramanprep.io.tables.long import column_headings, named_axis
+from ramanprep.io.tables.layouts.choice import read_layout
+from ramanprep.io.tables.layouts.long import column_headings, named_axis
 from ramanprep.io.tables.table import Table
 
 

@@ -290,6 +290,9 @@ def test_settings_beside_the_spectra(tmp_path):
     save(tmp_path / "a.xml", "<settings><gain>2</gain></settings>")
     save(tmp_path / "a Spec.txt", in_columns())
     assert_spectra(rp.read(tmp_path))
+    save(tmp_path / "b Information.txt", "Points:\t40\nGain:\t1.5\n2024\nTime [s]:\t2\nRuns:\t3\n")
+    with pytest.warns(UserWarning, match="Passed over 'b Information"):
+        assert_spectra(rp.read(tmp_path))
 
 
 def test_an_original_beside_its_export_is_not_read_twice(tmp_path):

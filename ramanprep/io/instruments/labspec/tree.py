@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ramanprep.io.annotations import find_laser
 from ramanprep.io.axes import is_counter, is_ordered, named_unit
+from ramanprep.io.columns.annotations import find_laser
 from ramanprep.io.errors import FormatError, NoNumbersError
 from ramanprep.io.instruments.support.measurement import describe_scan
 from ramanprep.io.spectra import Spectra

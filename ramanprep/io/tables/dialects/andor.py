@@ -7,7 +7,7 @@ import numpy as np
 from ramanprep.io.axes import is_counter
 from ramanprep.io.format import Format, Options
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.layout import read_layout
+from ramanprep.io.tables.layouts.choice import read_layout
 from ramanprep.io.tables.page import Page
 from ramanprep.io.tables.table import Table
 from ramanprep.io.text import to_number

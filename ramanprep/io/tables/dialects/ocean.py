@@ -6,7 +6,7 @@ from ramanprep.io.axes import named_unit
 from ramanprep.io.errors import require_count
 from ramanprep.io.format import Format, Options
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.layout import read_layout
+from ramanprep.io.tables.layouts.choice import read_layout
 from ramanprep.io.tables.page import Page
 from ramanprep.io.tables.table import Table
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import typed
 from ramanprep.io.axes import is_broken_end
+from ramanprep.io.columns.annotations import typed
 from ramanprep.io.errors import FormatError, decoding
 from ramanprep.io.format import Format, Options
 from ramanprep.io.native import ROLES, parse_description, stated_facts

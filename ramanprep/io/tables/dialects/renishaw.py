@@ -2,7 +2,7 @@
 
 from ramanprep.io.format import Format
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.layout import read_layout
+from ramanprep.io.tables.layouts.choice import read_layout
 from ramanprep.io.tables.page import Page
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ramanprep.io.errors import FormatError
 from ramanprep.io.format import Format, Options
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.layout import read_layout
+from ramanprep.io.tables.layouts.choice import read_layout
 from ramanprep.io.tables.page import Page
 from ramanprep.io.tables.table import Table
 

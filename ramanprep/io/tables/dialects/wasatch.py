@@ -7,8 +7,8 @@ from ramanprep.io.axes import axis_rank, named_unit
 from ramanprep.io.errors import FormatError, require_count
 from ramanprep.io.format import Format, Options
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.frames import find_frames
-from ramanprep.io.tables.long import axis_values, named_axis
+from ramanprep.io.tables.layouts.frames import find_frames
+from ramanprep.io.tables.layouts.long import axis_values, named_axis
 from ramanprep.io.tables.page import Page
 from ramanprep.io.tables.signals import select_columns
 from ramanprep.io.tables.table import Table

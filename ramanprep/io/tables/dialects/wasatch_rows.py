@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ramanprep.io.annotations import find_laser
+from ramanprep.io.columns.annotations import find_laser
 from ramanprep.io.errors import FormatError
 from ramanprep.io.format import Format
 from ramanprep.io.spectra import Spectra

@@ -9,7 +9,7 @@ from ramanprep.io.axes import stated_unit
 from ramanprep.io.errors import require_count
 from ramanprep.io.format import Format, Options
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.layout import read_layout
+from ramanprep.io.tables.layouts.choice import read_layout
 from ramanprep.io.tables.page import Page
 from ramanprep.io.tables.table import Table
 from ramanprep.io.text import is_number

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ramanprep.io.annotations import assign_roles_across, find_laser
 from ramanprep.io.axes import named_unit
+from ramanprep.io.columns.annotations import assign_roles_across, find_laser
 from ramanprep.io.errors import FormatError, require_count
 from ramanprep.io.format import Format
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.layout import read_layout
+from ramanprep.io.tables.layouts.choice import read_layout
 from ramanprep.io.tables.page import Page
 from ramanprep.io.tables.table import read_table
 

@@ -17,10 +17,10 @@ from ramanprep.io.axes import (
 from ramanprep.io.errors import FormatError, NoNumbersError
 from ramanprep.io.format import Options
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.by_column import find_axis_column, read_columns
-from ramanprep.io.tables.by_row import AxisRow, find_axis_row, read_rows
-from ramanprep.io.tables.frames import find_frames, has_several_tracks
-from ramanprep.io.tables.long import column_headings, looks_long, read_long
+from ramanprep.io.tables.layouts.by_column import find_axis_column, read_columns
+from ramanprep.io.tables.layouts.by_row import AxisRow, find_axis_row, read_rows
+from ramanprep.io.tables.layouts.frames import find_frames, has_several_tracks
+from ramanprep.io.tables.layouts.long import column_headings, looks_long, read_long
 from ramanprep.io.tables.signals import names_signal
 from ramanprep.io.tables.table import Table
 from ramanprep.io.text import is_number, plain_words, to_number

@@ -9,10 +9,10 @@ import numpy as np
 
 from ramanprep._core.types import Array
 from ramanprep.io.column_use import ColumnUse
+from ramanprep.io.columns.roles import choose_roles, find_heading, find_role, repeats
+from ramanprep.io.columns.spelling import tidy
 from ramanprep.io.errors import listing
-from ramanprep.io.roles import choose_roles, find_heading, find_role, repeats
 from ramanprep.io.spectra import LASER_RANGE_NM, Spectra
-from ramanprep.io.spelling import tidy
 from ramanprep.io.text import plain_words, to_number
 
 LASER_WORDS = r"(laser|(raman )?excitation|raman)( ?wavelength)?( nm)?"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ramanprep._core.types import Array
-from ramanprep.io.spelling import comparable
+from ramanprep.io.columns.spelling import comparable
 from ramanprep.io.text import plain_words
 
 NUMBERED = r" ?(id|no|nr|num|number|code|name|tag)?"

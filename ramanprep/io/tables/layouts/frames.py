@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import typed, unique_heading
 from ramanprep.io.axes import FEW_CHANNELS, counts_channels, is_ordered, restarts
+from ramanprep.io.columns.annotations import typed, unique_heading
 from ramanprep.io.errors import FormatError
-from ramanprep.io.tables.long import column_headings
+from ramanprep.io.tables.layouts.long import column_headings
 from ramanprep.io.tables.table import Table
 from ramanprep.io.text import plain_words
 

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import typed, unique_heading
 from ramanprep.io.axes import (
     FEW_CHANNELS,
     UNIT_SETTING,
@@ -20,6 +19,7 @@ from ramanprep.io.axes import (
     names_intensity,
     restarts,
 )
+from ramanprep.io.columns.annotations import typed, unique_heading
 from ramanprep.io.errors import FormatError
 from ramanprep.io.spectra import Spectra
 from ramanprep.io.tables.table import Table

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import typed, unique_heading
 from ramanprep.io.axes import (
     FEW_CHANNELS,
     assumed_unit,
@@ -19,10 +18,11 @@ from ramanprep.io.axes import (
     is_spectral,
     named_unit,
 )
+from ramanprep.io.columns.annotations import typed, unique_heading
+from ramanprep.io.columns.roles import has_role
 from ramanprep.io.errors import FormatError
-from ramanprep.io.roles import has_role
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.long import column_headings
+from ramanprep.io.tables.layouts.long import column_headings
 from ramanprep.io.tables.table import Table
 from ramanprep.io.text import is_number, to_number
 

@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from ramanprep._core.types import Array
-from ramanprep.io.annotations import typed
 from ramanprep.io.axes import (
     FEW_CHANNELS,
     assumed_unit,
@@ -18,17 +17,18 @@ from ramanprep.io.axes import (
     names_intensity,
     unit_in_brackets,
 )
+from ramanprep.io.columns.annotations import typed
+from ramanprep.io.columns.roles import has_role
 from ramanprep.io.errors import FormatError
-from ramanprep.io.roles import has_role
 from ramanprep.io.spectra import Spectra
-from ramanprep.io.tables.frames import (
+from ramanprep.io.tables.layouts.frames import (
     describe_frames,
     find_frames,
     frame_keys,
     numbering_columns,
     refuse_unequal_frames,
 )
-from ramanprep.io.tables.long import axis_values, column_headings, named_axis
+from ramanprep.io.tables.layouts.long import axis_values, column_headings, named_axis
 from ramanprep.io.tables.table import Table
 from ramanprep.io.text import is_number, unguard
 
