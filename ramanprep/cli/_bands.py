@@ -62,6 +62,8 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
     raw = _reading.load(paths, arguments)
     check_targets(arguments, TABLE_ENDINGS, raw.sources)
     console.say_read(raw)
+    if raw.unit == "nm":
+        console.note("To work in Raman shifts, give the wavelength of the laser as --laser-nm.")
 
     try:
         with naming_flags():
@@ -78,7 +80,8 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
                 n_jobs=arguments.jobs,
             )
     except ValueError as error:
-        raise ValueError(PARAMETER.sub(lambda name: PARAMETERS[name[0]], str(error))) from error
+        message = PARAMETER.sub(lambda name: PARAMETERS[name[0]], str(error))
+        raise ValueError(message.replace(" cm-1", f" {raw.unit}")) from error
     console.say(f"\n{result}\n")
     if arguments.output is not None:
         result.write(arguments.output)

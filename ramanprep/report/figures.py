@@ -186,7 +186,7 @@ def confusion_figure(counts: pd.DataFrame) -> Figure:
         text=values.tolist(),
         texttemplate="%{text}",
         hovertemplate="%{y} taken for %{x}: %{text}<extra></extra>",
-        colorscale=[[0, "#f4f8fb"], [1, colour(0)]],
+        colorscale=[[0, "#f4f8fb"], [1, "#56B4E9"]],
         showscale=False,
     )
 

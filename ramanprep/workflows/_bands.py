@@ -173,7 +173,7 @@ def bands(
     if integrator is not None:
         _bands_notes.note_ranges(notes, data, integrator, mean)
     if fitter is not None and fitted is not None:
-        _bands_notes.note_fits(notes, data, fitter, fitted, peaks)
+        _bands_notes.note_fits(notes, data, fitter, fitted)
     quotients = _divide(values, ratios, integrator, fitter)
     values, table = _join(values, quotients), _join(table, quotients)
     table = _join(_describe_rows(data), table) if table.shape[1] else _list_peaks(data, peaks)

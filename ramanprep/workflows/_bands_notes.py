@@ -1,11 +1,11 @@
 """What the reader should know about measured bands, and what to do about it."""
 
 import numpy as np
-import pandas as pd
 
+from ramanprep._core.blocks import sample_indices
 from ramanprep._core.types import Array
 from ramanprep._core.unusable import find_saturated
-from ramanprep.bands import BandIntegrator, PeakFit, PeakFitter
+from ramanprep.bands import BandIntegrator, PeakFit, PeakFitter, find_peaks
 from ramanprep.io import Spectra
 from ramanprep.report.wording import count, name_spectra
 from ramanprep.workflows._notes import add_note
@@ -20,7 +20,8 @@ NOT_MEASURED = {
 }
 NEARBY = 40.0  # cm-1 within which a peak may be the one that was meant
 SAME_PEAK = 5.0  # cm-1
-MOSTLY = 0.75  # of the spectra; a band that is measured in fewer may have been asked for wrongly
+OFTEN = 0.25  # of the spectra
+MOST_AVERAGED = 1000
 
 
 def note_ranges(notes: list[str], data: Spectra, integrator: BandIntegrator, mean: Array) -> None:
@@ -36,23 +37,30 @@ def note_ranges(notes: list[str], data: Spectra, integrator: BandIntegrator, mea
             )
 
 
-def note_fits(
-    notes: list[str], data: Spectra, fitter: PeakFitter, fit: PeakFit, peaks: pd.DataFrame
-) -> None:
+def note_fits(notes: list[str], data: Spectra, fitter: PeakFitter, fit: PeakFit) -> None:
     _note_unmeasured(notes, data, fit)
     for band, position in zip(fitter.names_, fitter.positions_, strict=True):
-        distances = (peaks["position"] - position).abs()
-        if (fit.status[band] == "ok").mean() < MOSTLY and distances.min() < NEARBY:
-            nearest = peaks["position"][distances.idxmin()]
-            advice = (
-                f"If that is the band {band}, give this position."
-                if distances.min() > SAME_PEAK
-                else f"If the report shows more bands beside {band}, fit them too; or measure the "
-                "area of a range."
-            )
-            which = "spectrum" if len(data) == 1 else "mean spectrum"
-            add_note(notes, f"The {which} has a peak at {nearest:.0f} {data.unit}. {advice}")
+        missed = fit.status[band].isin(["absent", "at bound"]).to_numpy()
+        if missed.mean() > OFTEN:
+            _note_missed_peak(notes, data, band, position, np.flatnonzero(missed))
     _note_misfit(notes, fit)
+
+
+def _note_missed_peak(notes: list[str], data: Spectra, band: str, at: float, rows: Array) -> None:
+    """Say so if the spectra in which a band was not measured do show a peak there, or nearby."""
+    mean = data.X[rows[sample_indices(len(rows), MOST_AVERAGED)]].mean(axis=0)
+    places = find_peaks(mean, data.axis)["position"].to_numpy()
+    nearest = min(places, key=lambda place: abs(place - at), default=np.inf)
+    peak = f"a peak at {nearest:.0f} {data.unit}"
+    if abs(nearest - at) <= SAME_PEAK:
+        add_note(
+            notes,
+            f"Where the band {band} was not measured, there is still {peak} on average. If the "
+            "report shows other bands beside it, fit them too. If it is weak, measure the area of "
+            "a range.",
+        )
+    elif abs(nearest - at) <= NEARBY and len(rows) == len(data):
+        add_note(notes, f"There is {peak}. If that is the band {band}, give this position.")
 
 
 def _note_saturation(notes: list[str], data: Spectra, integrator: BandIntegrator) -> None:

@@ -1,6 +1,7 @@
 """Warnings as notes for a report, which name spectra as the user knows them."""
 
 import re
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from ramanprep.report.wording import name_spectra
 NAMED_ROWS = re.compile(r"\brows? (\d+(?:, \d+)*)(?: and (\d+) more)?")
 # Advice on classes and methods, which whoever runs a workflow does not call.
 FOR_PROGRAMMERS = re.compile(r" GapFiller\.detect marks.*")
+OWN_MODULES = ("ramanprep.", "contextlib")
 TOO_FEW_SPECTRA = "Too few spectra to learn from"
 
 
@@ -27,11 +29,19 @@ def with_names(message: str, spectra: Spectra) -> str:
     return NAMED_ROWS.sub(rename, message)
 
 
+def _level_of_caller() -> int:
+    """The ``stacklevel`` at which a warning names the user's line, and none of ours."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(OWN_MODULES):
+        level, frame = level + 1, frame.f_back
+    return level
+
+
 def add_note(notes: list[str], text: str) -> None:
     """Keep a note for the report and give it as a warning, once."""
     if text not in notes:
         notes.append(text)
-        warnings.warn(text, stacklevel=3)
+        warnings.warn(text, stacklevel=_level_of_caller())
 
 
 @contextmanager

@@ -101,12 +101,12 @@ def _draw_classes(model: TrainedModel, table: pd.DataFrame) -> list[Drawn]:
     if not (shares := _quantities(model, table)):
         return []
     surest = pd.DataFrame(shares).max(axis=1)
-    figure = Figure(ORDER, "Probability of the predicted class").scale_to([0, 1])
+    figure = Figure(ORDER, "Probability of that class").scale_to([0, 1])
     for index, label in enumerate(model.classes_):
         rows = table[(table["predicted"] == label) & ~table["outlier"]]
         figure.points(rows.index + 1, surest[rows.index], label, index, labels=rows["name"])
     _mark_outliers(figure.guide(y=1 / len(shares)), table, surest)
-    caption = "The class of each spectrum, and how sure the model is. The dotted line is a guess."
+    caption = "The predicted class, and how sure the model is of it. The dotted line is chance."
     return [(figure, caption, "predictions")]
 
 
@@ -142,7 +142,7 @@ def _add_predictions(
             for title, values in list(_quantities(model, table).items())[:MAX_IMAGES]
         ]
         page.figures_in_pairs(images)
-    page.table(table, "predictions")
+    page.table(table.drop(columns="reason").assign(reason=table["reason"]), "predictions")
 
 
 def _add_agreement(page: Page, model: TrainedModel, table: pd.DataFrame) -> None:

@@ -153,6 +153,16 @@ def test_a_neighbour_that_was_not_asked_for_is_allowed_for():
     assert_allclose(curves[["background", "1000", "neighbour at 1022"]].sum(axis=1), curves["fit"])
 
 
+def test_a_position_on_a_flank_means_the_shoulder_or_else_the_peak():
+    rng = np.random.default_rng(0)
+    X = rng.normal(900 * lorentzian(X_AXIS, 1000, 20), 3, (20, len(X_AXIS)))
+    with pytest.warns(UserWarning, match="no band at 1016, so the peak at 1000"):
+        assert_allclose(measure(X, [1016]).values["1016 position"], 1000, atol=0.1)
+    assert set(measure(X, [1000, 1016]).status["1016"]) == {"absent"}
+    shoulder = measure(X + 100 * lorentzian(X_AXIS, 1015, 14), [1016])
+    assert_allclose(shoulder.values["1016 position"], 1015, atol=0.7)
+
+
 def test_without_any_band_it_warns():
     with pytest.warns(UserWarning, match="no band"):
         assert rp.PeakFitter().fit_transform(np.ones((3, 100))).shape == (3, 0)

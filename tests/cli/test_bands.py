@@ -76,4 +76,4 @@ def test_a_band_that_was_asked_for_wrongly_is_noted(run):
     printed = run("bands map.npz --no-clean --band 1350 1585 --fit 1615 --window 1600 1700")
     assert "Measured 1 of 2 bands" in printed
     assert "area of the range 1350-1585 is negative" in printed
-    assert "has a peak at 1585 cm-1. If that is the band 1615" in printed
+    assert "is a peak at 1585 cm-1. If that is the band 1615" in printed

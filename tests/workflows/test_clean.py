@@ -55,3 +55,10 @@ def test_a_baseline_that_leaves_the_data_earns_a_note():
     with pytest.warns(UserWarning, match=r"baseline leaves the data in bowl.txt"):
         rp.workflows.clean(spectra, recipe=rp.PolynomialBaseline(0))
     assert rp.workflows.clean(spectra, recipe=rp.PolynomialBaseline(2)).notes == []
+
+
+def test_a_note_points_to_the_line_of_the_user():
+    blank = rp.Spectra(np.zeros((2, 100)), np.arange(500.0, 600))
+    with pytest.warns(UserWarning, match="no signal") as caught:
+        rp.workflows.clean(blank)
+    assert {one.filename for one in caught} == {__file__}

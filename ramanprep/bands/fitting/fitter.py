@@ -44,6 +44,7 @@ TYPICAL_ROWS = 512  # averaged to find the bands
 NOISE_ROWS = 128  # fitted to learn the noise
 NOISE_CHANNELS = 40  # independent ones on each side of a window, which show the true noise
 WEAK_NEIGHBOUR = 2.0  # its threshold: leaving it out would distort the bands that are reported
+HARDLY_EVER = 0.01  # of the training spectra
 SPARE_CHANNELS = 2  # beyond one for each parameter, or nothing would be left to judge the fit by
 SHAPE_NAMES = [shape.name for shape in SHAPES]
 STATUS_WORDS = np.array([status.name.lower().replace("_", " ") for status in Status], dtype=object)
@@ -60,7 +61,8 @@ class PeakFitter(FeatureTransformer):
     bands : list of float or dict of float, optional
         Rough positions in cm-1. The keys of a dict name the bands, which are otherwise named by
         these positions. By default `fit` takes the peaks of the mean training spectrum that also
-        stand out from the noise of a single one.
+        stand out from the noise of a single one. A position on the flank of a peak is fitted as a
+        shoulder; if there is none, the peak is taken, with a warning.
     shape : {"lorentzian", "gaussian", "pseudo-voigt", "voigt", "bwf"} or list, default="lorentzian"
         One for all bands, or one for each. See Notes.
     window : (float, float) or list of such pairs, optional
@@ -189,7 +191,39 @@ class PeakFitter(FeatureTransformer):
         x, channels = ascending_channels(self.wavenumbers_, X.shape[1])
         sample = sample_rows(X, TYPICAL_ROWS)[:, channels]
         typical = layout.typical_spectrum(sample)
-        groups = self._arrange_bands(x, typical, sample)
+        peaks, strong = layout.visible_peaks(x, typical, sample)
+        windows = self._choose_bands(x, strong)
+        bands = layout.match_bands(self.positions_, peaks, x)
+        if windows is not None:
+            groups = layout.groups_in_windows(bands, self.positions_, windows)
+            self._prepare(groups, x, typical, sample)
+            return
+        self._prepare(layout.automatic_groups(bands, strong, x, typical), x, typical, sample)
+        if self._move_to_peaks(bands, strong, X):
+            self._prepare(layout.automatic_groups(bands, strong, x, typical), x, typical, sample)
+
+    def _move_to_peaks(self, bands: list[layout.Band], peaks: list[layout.Band], X: Array) -> bool:
+        """A position on the flank of a peak, where no shoulder was found, stands for that peak."""
+        beside = layout.peaks_beside(bands, peaks)
+        if not beside:
+            return False
+        sample = sample_rows(X, TYPICAL_ROWS)
+        measured = np.isfinite(self._transform(sample)).mean(axis=0)
+        share = dict(zip(self.columns_, measured, strict=True))
+        moved = False
+        for number, peak in beside.items():
+            if share[f"{self.names_[number]} position"] <= HARDLY_EVER:
+                bands[number], moved = layout.Band(peak.position, peak.fwhm, number), True
+                warnings.warn(
+                    f"There is no band at {self.positions_[number]:g}, so the peak at "
+                    f"{peak.position:.0f} was fitted in its place. If that is another band, give "
+                    "both positions.",
+                    stacklevel=5,
+                )
+        return moved
+
+    def _prepare(self, groups: list[layout.Group], x: Array, typical: Array, sample: Array) -> None:
+        """Set the columns, and the limits, starts and noise of each window."""
         shapes = self._resolve_shapes()
         names = self.names_.tolist()
         bounds = resolve_bounds(self.bounds, names, shapes)
@@ -213,24 +247,18 @@ class PeakFitter(FeatureTransformer):
             noises.append(self._learn_noise(sample[:, inside], windows[-1]))
         self._store(groups, windows, noises)
 
-    def _arrange_bands(self, x: Array, typical: Array, sample: Array) -> list[layout.Group]:
-        """Set ``names_`` and ``positions_``, and share the bands out among windows."""
+    def _choose_bands(self, x: Array, strong: list[layout.Band]) -> Array | None:
+        """Set ``names_`` and ``positions_``, and return the windows if any were given."""
         windows = None
         if self.window is not None:
             require_axis(self.wavenumbers_, "window")
             windows = check_ranges("window", self.window, x)
-        peaks, strong = layout.visible_peaks(x, typical, sample)
         names, positions = (
             self._found_bands(strong, windows) if self.bands is None else self._given_bands(x)
         )
         refuse_repeated_names("bands", names)
         self.names_, self.positions_ = np.array(names, str), positions
-        if not names:
-            return []
-        bands = layout.match_bands(positions, peaks, x)
-        if windows is None:
-            return layout.automatic_groups(bands, strong, x, typical)
-        return layout.groups_in_windows(bands, positions, windows)
+        return windows
 
     def _given_bands(self, x: Array) -> tuple[list[str], Array]:
         named = isinstance(self.bands, Mapping)

@@ -17,6 +17,7 @@ NEIGHBOUR_REACH = 1.5  # the same for a band that is fitted only because it is i
 FEWEST_SIDE_CHANNELS = 8
 MOST_BANDS_TOGETHER = 6  # a longer window would not have a straight background
 SAME_BAND = 8.0  # cm-1 by which tables and instruments differ about one band
+FLANK, FARTHEST_MISS = 1.5, 25.0  # the most by which a position may miss: in widths, and in cm-1
 USUAL_WIDTH = 12.0  # cm-1, assumed where no peak shows
 # In widths of its peak. A band that may grow at will ends up fitting the curve of the background.
 MOST_GROWTH, MOST_GROWTH_OF_NEIGHBOUR = 5.0, 2.0
@@ -83,6 +84,19 @@ def match_bands(positions: Array, peaks: list[Band], x: Array) -> list[Band]:
         elif distances[band.number, nearest] < WINDOW_REACH * peak.fwhm:
             band.fwhm = min(band.fwhm * 2, peak.fwhm)  # a shoulder
     return bands
+
+
+def peaks_beside(bands: list[Band], peaks: list[Band]) -> dict[int, Band]:
+    """The peaks that nobody asked for, by the number of a band without a peak on their flank."""
+    distances = np.abs(np.subtract.outer(*([one.position for one in of] for of in (bands, peaks))))
+    found = {}
+    for band in bands if peaks else []:
+        nearest = distances[band.number].argmin()
+        peak, distance = peaks[nearest], distances[band.number, nearest]
+        unclaimed = distances[:, nearest].argmin() == band.number and not _is_same(peak, band)
+        if unclaimed and distance <= min(FLANK * peak.fwhm, FARTHEST_MISS):
+            found[band.number] = peak
+    return found
 
 
 def groups_in_windows(bands: list[Band], positions: Array, windows: Array) -> list[Group]:
