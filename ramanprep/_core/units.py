@@ -12,7 +12,7 @@ SHORTEST_NM = 190.0  # air absorbs below this; a smaller number is most likely i
 
 
 def _air_index(wavenumber: Array) -> Array:
-    """The refractive index of standard air at a vacuum wavenumber in cm-1."""
+    """The refractive index of standard air at a vacuum wavenumber in cm-1 (Morton 2000)."""
     squared = (wavenumber / 1e4) ** 2
     return 1 + 8.34254e-5 + 2.406147e-2 / (130 - squared) + 1.5998e-4 / (38.9 - squared)
 

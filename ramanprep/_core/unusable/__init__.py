@@ -12,9 +12,9 @@ import numpy as np
 
 from ramanprep._core.blocks import map_rows, sample_rows
 from ramanprep._core.types import Array
-from ramanprep._core.unusable.ends import dead_channels, garbage_channels
+from ramanprep._core.unusable.ends import garbage_channels
 from ramanprep._core.unusable.optics import find_blocked
-from ramanprep._core.unusable.runs import runs
+from ramanprep._core.unusable.runs import quiet_length, runs, usual_roughness
 from ramanprep._core.unusable.saturation import find_saturated
 
 __all__ = [
@@ -81,12 +81,14 @@ def faulty_channels(block: Array) -> Array:
     kinds = np.zeros(block.shape, np.uint8)
     if block.shape[1] < FEWEST_CHANNELS:
         return kinds
+    usual = usual_roughness(block)
     for inwards in (np.s_[:, :], np.s_[:, ::-1]):
-        for kind, count in ((Kind.GARBAGE_END, garbage_channels), (Kind.DEAD_END, dead_channels)):
-            counts = count(block[inwards])
-            reach = counts.max(initial=0)
-            kinds[inwards][:, :reach][np.arange(reach) < counts[:, None]] = kind
-    kinds[find_saturated(block)] = Kind.SATURATED
+        # Dead channels have no noise, such as a padding with zeros or with the last value.
+        wild, dead = garbage_channels(block[inwards]), quiet_length(block[inwards], usual)
+        for kind, counts in ((Kind.GARBAGE_END, wild), (Kind.DEAD_END, dead)):
+            if reach := counts.max(initial=0):
+                kinds[inwards][:, :reach][np.arange(reach) < counts[:, None]] = kind
+    kinds[find_saturated(block, usual)] = Kind.SATURATED
     return kinds
 
 

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ramanprep._core.types import Array
-from ramanprep._core.unusable.runs import quiet_length, usual_roughness
 
 MOST_GARBAGE = 16  # channels
 COMPARED = 24  # channels further in, whose steps say what is normal
@@ -29,8 +28,3 @@ def garbage_channels(block: Array) -> Array:
         jumps = (steps[:, :MOST_GARBAGE] > least) & stays_away
         counts[rows] = (jumps * np.arange(1, MOST_GARBAGE + 1)).max(axis=1)
     return counts
-
-
-def dead_channels(block: Array) -> Array:
-    """Count the channels without noise, such as padding with zeros or with the last value."""
-    return quiet_length(block, usual_roughness(block))

@@ -1,8 +1,8 @@
 """The laser line and the edges of filters.
 
 A band rises from the background and returns to it. Behind a filter's edge, the spectrum instead
-lies below the continuation of the background. That holds on any slope, and spares a true band near
-the laser, such as anatase's.
+lies below the continuation of the background. That spares a true band near the laser, such as
+anatase's. The trend of the spectrum is taken out first, so that fluorescence changes little.
 """
 
 import numpy as np
@@ -18,7 +18,8 @@ LASER_OFFSET = 25  # how far from zero a miscalibrated laser line may lie
 LASER_REACH = 60  # how far from its top it is followed
 LASER_FILTER_REACH = 450  # the highest shift at which a laser filter cuts in
 USUAL_CUT_IN = 150  # below this shift an edge is expected, and a shallow one is believed
-SLOWEST_RISE, SLOWEST_OTHER_RISE = 60, 20  # over the middle half of a laser filter's edge; others'
+# Over the middle half of an edge: an expected one, any other of a laser filter, and the rest.
+SLOWEST_RISE, SLOWEST_LATE_RISE, SLOWEST_OTHER_RISE = 60, 40, 20
 BACKGROUND_WINDOW = 500  # within which bands must have returned to the background
 NARROW_BAND = 60  # at its foot
 GRID_STEP = 4
@@ -27,11 +28,11 @@ REACH, MOST_REACH = 0.12, 0.3  # of the axis: how far in any edge, and a laser f
 LASER_FOOT = 0.01  # of the height of the laser line
 STEEPER = 3  # an edge rises so many times faster than the background after it
 LEAST_DEPTH, LEAST_OTHER_DEPTH = 0.1, 0.7  # of the height of the bands that follow the edge
-DEPTH_PER_RISE = 0.01  # the same, per cm-1
-LEAST_STEP = 0.25  # of the tallest band, where no edge is expected
-LEAST_RISE, LEAST_WITHOUT_TREND = 1 / 3, 0.6  # of the depth
+DEPTH_PER_RISE = 0.015  # the same, per cm-1
+LEAST_EXPECTED_STEP, LEAST_STEP = 0.01, 0.25  # of the tallest band
+LEAST_RISE, MOST_RISE = 0.55, 3  # of the depth
 WINDOW_POINTS = 48
-TREND_ORDER, TREND_FITS = 5, 8
+TREND_ORDER, TREND_FITS, TREND_LAG = 4, 8, 0.01  # the last as a share of the axis
 
 
 def _noise(y: Array) -> float:
@@ -71,15 +72,18 @@ def _supporting_lines(windows: Array) -> tuple[Array, Array]:
 
 def _trend(level: Array) -> Array:
     """Return a polynomial with the median slope of `level`, which steps and bands hardly move."""
-    slopes = np.diff(level)
-    basis = np.vander(np.linspace(-1, 1, len(slopes)), TREND_ORDER)
+    lag = max(1, int(TREND_LAG * len(level)))
+    places = np.linspace(-1, 1, len(level))
+    slopes = (level[lag:] - level[:-lag]) / (places[lag] - places[0])
+    basis = np.vander((places[lag:] + places[:-lag]) / 2, TREND_ORDER)
     weights = np.ones(len(slopes))
     for _ in range(TREND_FITS):
         weighted = basis.T * weights
-        fitted = basis @ np.linalg.solve(weighted @ basis, weighted @ slopes)
-        misfits = np.abs(slopes - fitted)
-        weights = 1 / (misfits / (misfits.mean() or 1.0) + 0.1)
-    return np.r_[0, fitted.cumsum()]
+        coefficients = np.linalg.solve(weighted @ basis, weighted @ slopes)
+        misfits = slopes - basis @ coefficients
+        small = 0.3 * np.median(np.abs(misfits)) + 1e-9 * np.abs(slopes).max()
+        weights = 1 / np.hypot(1, misfits / (small or 1.0))
+    return np.polyval(np.polyint(coefficients), places)
 
 
 def _deficits(level: Array, knees: Array, offsets: Array) -> tuple[Array, Array, Array]:
@@ -109,7 +113,8 @@ def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int
     step = max(min(GRID_STEP, span / 200), span / len(y))
     grid = np.arange(0, span, step)
     per_step = int(len(y) / len(grid)) // 2 * 2 + 1
-    level = np.interp(grid, distance, median_filter(y, max(3, per_step), mode="nearest"))
+    measured = np.interp(grid, distance, median_filter(y, max(3, per_step), mode="nearest"))
+    level = measured - _trend(measured)
     tallest = (level - grey_opening(level, len(level) // 5, mode="nearest")).max()
     knees = np.arange(1, max(2, int(max(laser_reach, REACH * span) / step)))
     offsets = np.linspace(0, min(BACKGROUND_WINDOW, span / 2) / step, WINDOW_POINTS)
@@ -131,30 +136,24 @@ def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int
     expected = by_laser & (start + grid[foot] < USUAL_CUT_IN)
     # The slower the rise, the more it looks like the foot of a band, and the deeper it must be.
     share = np.where(by_laser, np.maximum(LEAST_DEPTH, DEPTH_PER_RISE * rise), LEAST_OTHER_DEPTH)
-    least_depth = share * above[:, :soon].max(axis=1)
+    following = np.minimum(ends[:, None] + np.arange(offsets[soon]).astype(int), len(level) - 1)
+    least_depth = share * (level[following].max(axis=1) - level[ends])
+    least_step = np.where(expected, LEAST_EXPECTED_STEP, LEAST_STEP) * tallest
+    slowest = np.select(
+        [expected, by_laser], [SLOWEST_RISE, SLOWEST_LATE_RISE], max(SLOWEST_OTHER_RISE, step)
+    )
+    # The step must be in the spectrum as measured, and be neither its slope nor a band's flank.
+    opened = grey_opening(level, int(NARROW_BAND / step) | 1, mode="nearest")
+    as_measured, without_bands = (curve[ends] - curve[foot - 1] for curve in (measured, opened))
     found = (
-        (depth > np.maximum(SIGNIFICANT * noise, np.where(expected, 0, LEAST_STEP * tallest)))
-        & (depth > least_depth)
-        & (level[ends] - level[foot - 1] > LEAST_RISE * depth)
-        & (rise <= np.where(by_laser, SLOWEST_RISE, max(SLOWEST_OTHER_RISE, step)))
+        (depth > np.maximum(SIGNIFICANT * noise, np.maximum(least_step, least_depth)))
+        & (np.minimum(as_measured, without_bands) > LEAST_RISE * depth)
+        & (as_measured < MOST_RISE * depth)
+        & (rise <= slowest)
         & (depth / 2 / rise > STEEPER * later_slope)
         & ((knees - quarter) * step <= 2 * rise + 2 * step)
     )
-    if not found.any():
-        return 0
-    # The flank of a hump also lies below its continuation, and a band on it looks like a step.
-    # Only an edge remains once the trend is gone. A deep one is partly taken for trend, so it
-    # need only still rise.
-    opened = grey_opening(level, int(NARROW_BAND / step) | 1, mode="nearest")
-    trend, feet = _trend(opened), foot[found] - 1
-    if np.median(depth[found]) < tallest:
-        remaining = _deficits(level - trend, knees[found], offsets)[0][np.arange(len(feet)), feet]
-        least = LEAST_WITHOUT_TREND
-    else:
-        remaining, least = (opened - trend)[ends[found]] - (opened - trend)[feet], LEAST_RISE
-    if np.median(remaining / depth[found]) < least:
-        return 0
-    return int(np.searchsorted(distance, np.median(grid[ends[found]])))
+    return int(np.searchsorted(distance, np.median(grid[ends[found]]))) if found.any() else 0
 
 
 def find_blocked(y: Array, axis: Array | None) -> tuple[Mask, Mask]:

@@ -70,10 +70,9 @@ def _collapsed_top(y: Array, heights: Array) -> Mask:
     return marked
 
 
-def _quiet_top(block: Array, tops: Array) -> Mask:
+def _quiet_top(block: Array, tops: Array, usual: Array) -> Mask:
     """Mark a stretch without noise around the highest channel: a plateau that was rescaled."""
-    marked, usual = np.zeros(block.shape, bool), usual_roughness(block)
-    n = block.shape[1]
+    marked, n = np.zeros(block.shape, bool), block.shape[1]
     for step in (1, -1):
         window = np.clip(tops[:, None] + step * np.arange(SHORTEST_QUIET_RUN), 0, n - 1)
         near = roughness(np.take_along_axis(block, window, axis=1)).max(axis=1)
@@ -84,25 +83,31 @@ def _quiet_top(block: Array, tops: Array) -> Mask:
     return marked
 
 
-def find_saturated(block: Array) -> Mask:
+def find_saturated(block: Array, usual: Array | None = None) -> Mask:
     """Mark the saturated channels of each row of a finite float64 `block`.
 
     These are a maximum of 65535, a flat top, a top that a dark subtraction or an intensity
     correction has left nearly flat or free of noise, and a top stored as zeros or overflowed.
+    `usual` is the `usual_roughness` of the rows, if it is at hand.
     """
     n = block.shape[1]
     tops = block.argmax(axis=1)
     highest = np.take_along_axis(block, tops[:, None], axis=1)
-    middle = np.median(block[:, :: max(1, n // 31)], axis=1, keepdims=True)
+    sample = np.sort(block[:, :: max(1, n // 31)])
+    middle = sample[:, [sample.shape[1] // 2]]
     height = highest - middle
-    marked = _quiet_top(block, tops) if n > 2 * SHORTEST_QUIET_RUN else np.zeros(block.shape, bool)
+    marked = np.zeros(block.shape, bool)
+    if n > 2 * SHORTEST_QUIET_RUN:
+        marked = _quiet_top(block, tops, usual_roughness(block) if usual is None else usual)
 
     # Few rows pass these quick tests, and only they are looked at one by one.
     for row in np.flatnonzero(highest == FULL_SCALE):
         marked[row] |= block[row] == FULL_SCALE
-    for row in np.flatnonzero(np.count_nonzero(block == highest, axis=1) >= MIN_PLATEAU):
+    near_top = (block >= highest - RIPPLE * height).sum(axis=1, dtype=np.int32)
+    rows = np.flatnonzero(near_top >= MIN_PLATEAU)
+    for row in rows[np.count_nonzero(block[rows] == highest[rows], axis=1) >= MIN_PLATEAU]:
         marked[row] |= _flat_top(block[row])
-    broad = np.count_nonzero(block > highest - RIPPLE * height, axis=1) >= MIN_RIPPLED_PLATEAU
+    broad = near_top >= MIN_RIPPLED_PLATEAU
     beside = np.take_along_axis(block, np.clip(tops[:, None] + [-1, 1], 0, n - 1), axis=1)
     cliff = (beside == 0) | (highest - beside > FULL_SCALE / 2)
     collapsed = cliff.any(axis=1) & (beside.max(axis=1) > (middle + FLANK * height)[:, 0])
