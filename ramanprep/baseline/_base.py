@@ -55,6 +55,8 @@ class BaselineTransformer(SpectrumTransformer):
     A subclass has the parameters ``ignore`` and ``anchor``, and calls `_choose_channels` in `_fit`.
     """
 
+    _blocked_band = 0.04  # of the axis; a narrower band is kept even where a filter dims it
+
     # These defaults serve the estimators that version 0.1.0 pickled.
     ignore: Any = None
     anchor: Any = None
@@ -134,7 +136,7 @@ class BaselineTransformer(SpectrumTransformer):
             for start, stop in segments:
                 self._estimate_between(block, out, start, stop)
         if segments != [(0, n_channels)]:
-            follow_floor(block, out, segments)
+            follow_floor(block, out, segments, self._blocked_band)
         if faults is not None:
             for kinds in (faults, self._unusable):
                 # Whatever is in such a channel, it is no band.

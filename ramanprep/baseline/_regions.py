@@ -12,7 +12,6 @@ from ramanprep._core.wavenumbers import require_axis, select_ranges
 BRIDGE_FOOT = 3  # channels that are averaged at either end of a bridge, against noise
 
 # As shares of the axis.
-BLOCKED_BAND = 0.04  # a narrower band is kept even where a filter dims it
 ANCHOR_PIECE = 0.04  # a longer anchor region holds the baseline in several places
 ANCHOR_REACH = 0.08  # the length over which the pull of an anchor fades
 
@@ -36,10 +35,12 @@ def bridge(rows: Array, gaps: Mask) -> Array:
     return bridged
 
 
-def follow_floor(block: Array, baselines: Array, segments: list[tuple[int, int]]) -> None:
+def follow_floor(
+    block: Array, baselines: Array, segments: list[tuple[int, int]], widest_band: float
+) -> None:
     """Complete `baselines` outside the sorted `segments`: follow the edge, keep narrow bands."""
     n_channels = block.shape[1]
-    half_window = max(1, round(BLOCKED_BAND * n_channels / 2))
+    half_window = max(1, round(widest_band * n_channels / 2))
     for start, stop in np.r_[0, np.ravel(segments), n_channels].reshape(-1, 2):
         if start < stop:
             neighbours = [channel for channel in (start - 1, stop) if 0 <= channel < n_channels]

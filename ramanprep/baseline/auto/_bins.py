@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ramanprep._core.jit import reordering_kernel
-from ramanprep._core.noise import difference_noise
+from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array
 
 NOISE_LAG = 2  # channels; interpolation correlates neighbours
+NOISE_SAMPLES = 200
 CORRELATED_NOISE = 2.0  # how much noisier a bin may be than independent channels would make it
 QUIET_SHARE = 0.3  # of the bins are taken to be free of sharp bands
 QUIET_THIRD_DIFFERENCE = 0.385 * 20**0.5  # that quantile of its size, for unit Gaussian noise
@@ -17,21 +17,17 @@ def bin_edges(n_channels: int, n_bins: int) -> Array:
     return np.arange(n_bins + 1) * n_channels // n_bins
 
 
-@reordering_kernel
-def _average(block: Array, edges: Array, means: Array) -> None:
-    for row in range(len(block)):
-        for k in range(len(edges) - 1):
-            total = 0.0
-            for channel in range(edges[k], edges[k + 1]):
-                total += block[row, np.uintp(channel)]
-            means[row, k] = total / (edges[k + 1] - edges[k])
+def bin_means(values: Array, edges: Array) -> Array:
+    """Return the mean of each bin along the last axis."""
+    return np.add.reduceat(values, edges[:-1], axis=-1) / np.diff(edges)
 
 
-def bin_means(block: Array, edges: Array) -> Array:
-    """Return the mean of each bin in each row."""
-    means = np.empty((len(block), len(edges) - 1))
-    _average(block, edges, means)
-    return means
+def _channel_noise(block: Array) -> Array:
+    """From the median second difference, in a sample of the channels."""
+    stop, step = block.shape[1] - 2 * NOISE_LAG, max(1, block.shape[1] // NOISE_SAMPLES)
+    left, centre, right = (block[:, k * NOISE_LAG :][:, :stop:step] for k in range(3))
+    sizes = np.sort(np.abs(left - 2 * centre + right))
+    return sizes[:, sizes.shape[1] // 2] * MAD_TO_SIGMA / np.sqrt(6)
 
 
 def bin_noise(block: Array, means: Array) -> Array:
@@ -44,6 +40,6 @@ def bin_noise(block: Array, means: Array) -> Array:
         return np.zeros(len(block))
     sizes = np.sort(np.abs(np.diff(means, 3)))
     from_bins = sizes[:, int(QUIET_SHARE * sizes.shape[1])] / QUIET_THIRD_DIFFERENCE
-    from_channels = difference_noise(block, NOISE_LAG) * np.sqrt(means.shape[1] / block.shape[1])
+    from_channels = _channel_noise(block) * np.sqrt(means.shape[1] / block.shape[1])
     # Sparse counts have no noise in most channels.
     return np.minimum(from_bins, np.where(from_channels, CORRELATED_NOISE * from_channels, np.inf))

@@ -1,4 +1,4 @@
-"""The fit of the curves to binned spectra, 16 at a time.
+"""The fit of the curves to binned spectra.
 
 It is iteratively reweighted least squares in two stages, with a fixed number of fits, so that a
 small change in a spectrum makes a small change in its baseline. Heights are in units of the
@@ -7,126 +7,60 @@ signal: the root mean square of what a plain fit leaves, which no smooth backgro
 
 import numpy as np
 
-from ramanprep._core.blocks import as_block
-from ramanprep._core.jit import kernel
-from ramanprep._core.lanes import (
-    LANES,
-    Lanes,
-    empty_groups,
-    gather,
-    load,
-    scatter,
-    spread,
-    sqrt,
-    store,
-    where,
-)
+from ramanprep._core.lanes import LANES
 from ramanprep._core.types import Array
 from ramanprep.baseline.auto._curves import Curves
+from ramanprep.baseline.auto._kernels import fit_curves, weigh_bins
+
+PLAIN_FIT_COST = 0.005
 
 # Lowering. A bin loses weight once it is a tolerance above the curve, and the tolerance shrinks.
-LOWERING_FITS = 14
-FIRST_TOLERANCE, LAST_TOLERANCE, LAST_TOLERANCE_IN_NOISE = 2.5, 0.0064, 0.2
-BAND_HEIGHT = 0.185  # a bin far above this no longer draws the curve up at all
-PLAIN_FIT_COST = 0.01
-USUAL_BENDING = 1.5e-3  # a background that bends more than this pays less for bending further
+LOWERING_FITS = 12
+FIRST_TOLERANCE, LAST_TOLERANCE, LAST_TOLERANCE_IN_NOISE = 0.23, 0.0024, 0.2
+USUAL_BENDING = 6e-4  # a background that bends more than this pays less for bending further
+RELIEF_POWER = 0.7
+END_PULL, END_BINS = 1.0, 2.8
 
 # Centring. The curve now lies at the bottom of the noise.
 CENTRING_FITS = 3
-NOISE_REACH = 2.2  # noise deviations above the curve, beyond which a bin belongs to a band
-CENTRING_COST = 1.8  # keeps the curve in place where no bin is near it
+NOISE_REACH = 3.0  # noise deviations above the curve, beyond which a bin belongs to a band
+CENTRING_COST = 0.15  # keeps the curve in place where no bin is near it
 
 ROUNDING = 1e-12  # of the largest value of a spectrum
 
 
-@kernel
-def _fit_curves(
-    y: Array, weights: Array, curves: Array, system: Array, amounts: Array, z: Array
-) -> None:
-    """Fill `amounts` and their sum of curves `z`, given the costs in `amounts`.
-
-    The normal equations are factorised as L D L' as they are formed, row by row, in `system`.
-    """
-    n_curves, n_bins = curves.shape
-    for j in range(n_curves):
-        right = spread(0)
-        for i in range(n_bins):
-            weighted = load(weights, i) * curves[j, i]
-            store(z, i, weighted)
-            right += weighted * load(y, i)
-        for k in range(j + 1):
-            entry = load(amounts, j) * (1.0 if k == j else 0.0)
-            for i in range(n_bins):
-                entry += load(z, i) * curves[k, i]
-            for m in range(k):
-                pair = load(system, j * n_curves + m) * load(system, k * n_curves + m)
-                entry -= pair * load(system, m * n_curves + m)
-            if k < j:
-                entry /= load(system, k * n_curves + k)
-                right -= entry * load(amounts, k)
-            store(system, j * n_curves + k, entry)
-        store(amounts, j, right)
-    for j in range(n_curves - 1, -1, -1):
-        amount = load(amounts, j) / load(system, j * n_curves + j)
-        for m in range(j + 1, n_curves):
-            amount -= load(system, m * n_curves + j) * load(amounts, m)
-        store(amounts, j, amount)
-    for i in range(n_bins):
-        level = spread(0)
-        for j in range(n_curves):
-            level += load(amounts, j) * curves[j, i]
-        store(z, i, level)
+def _in_groups(rows: Array) -> Array:
+    """Put rows side by side, as (n_groups, n_columns, LANES). Spare lanes repeat the last row."""
+    padded = rows.take(np.arange(len(rows) + -len(rows) % LANES), axis=0, mode="clip")
+    return np.ascontiguousarray(padded.reshape(len(padded) // LANES, LANES, -1).swapaxes(1, 2))
 
 
-@kernel
-def _positive(x: Lanes) -> Lanes:
-    return where(x > 0, x, 0)
-
-
-@kernel
 def _lower_and_centre(
-    table: Array, out: Array, trust: Array, curves: Array, costs: Array, space: Array
-) -> None:
-    """A row of `table` holds the bins, their plain fit and its amounts, and three settings."""
-    n_curves, n_bins = curves.shape
-    row = space[0, : table.shape[1]]
-    y, z, amounts, settings = row, row[n_bins:], row[2 * n_bins :], row[2 * n_bins + n_curves :]
-    weights, lowered, system = space[1], space[2, :n_curves], space[3]
-    for start in range(0, len(table), LANES):
-        gather(table, start, row)
-        noise, last_tolerance, shrink = load(settings, 0), load(settings, 1), load(settings, 2)
-        tolerance, stiffness = spread(FIRST_TOLERANCE), spread(0)
-        for _ in range(LOWERING_FITS):
-            bending = spread(0)
-            for j in range(n_curves):
-                bending += load(amounts, j) * load(amounts, j) * costs[j]
-            relief = sqrt(1 + bending / (n_bins * USUAL_BENDING))
-            stiffness = tolerance * tolerance / (last_tolerance * relief * sqrt(relief))
-            for j in range(n_curves):
-                store(amounts, j, stiffness * costs[j])
-            for i in range(n_bins):
-                height = _positive(load(y, i) - load(z, i))
-                falling = (tolerance + height) * (BAND_HEIGHT + height)
-                store(weights, i, trust[i] * BAND_HEIGHT * tolerance / falling)
-            _fit_curves(y, weights, curves, system, amounts, z)
-            tolerance *= shrink
+    y: Array, z: Array, amounts: Array, noise: Array, trust: Array, curves: Curves
+) -> Array:
+    """Start from the plain fit `z` and its `amounts`. The first four arguments are in groups."""
+    n_curves, n_bins = curves.in_bins.shape
+    weights, system = np.empty_like(y), np.empty((n_curves**2, LANES))
+    costs, bins = curves.costs[:, None], np.arange(n_bins)
+    end_pull = END_PULL * np.exp(-np.minimum(bins, bins[::-1]) / END_BINS)
 
-        for j in range(n_curves):
-            store(lowered, j, load(amounts, j))
-        for i in range(n_bins):
-            store(y, i, load(y, i) - load(z, i))
-            store(z, i, 0)
-        for _ in range(CENTRING_FITS):
-            for j in range(n_curves):
-                store(amounts, j, CENTRING_COST + stiffness * costs[j])
-            for i in range(n_bins):
-                height = _positive(load(y, i) - load(z, i)) / (NOISE_REACH * noise)
-                falling = 1 + height * height * height * height
-                store(weights, i, trust[i] / (falling * falling))
-            _fit_curves(y, weights, curves, system, amounts, z)
-        for j in range(n_curves):
-            store(lowered, j, load(lowered, j) + load(amounts, j))
-        scatter(lowered, start, out)
+    last = np.hypot(LAST_TOLERANCE, LAST_TOLERANCE_IN_NOISE * noise)
+    for progress in np.linspace(0, 1, LOWERING_FITS):
+        tolerance = FIRST_TOLERANCE * (last / FIRST_TOLERANCE) ** progress
+        bending = (amounts**2 * costs).sum(axis=1, keepdims=True) / (n_bins * USUAL_BENDING)
+        last_costs = costs * tolerance**2 / (last * (1 + bending) ** RELIEF_POWER)
+        amounts[:] = last_costs
+        weigh_bins(y, z, tolerance, trust, end_pull, weights)
+        fit_curves(y, weights, curves.in_bins, system, amounts, z)
+
+    rest, lift = y - z, np.empty_like(amounts)
+    z[:] = 0
+    for _ in range(CENTRING_FITS):
+        heights = np.maximum(rest - z, 0) / (NOISE_REACH * noise)
+        weights[:] = trust[:, None] / np.square(1 + np.square(heights**2))
+        lift[:] = last_costs + CENTRING_COST
+        fit_curves(rest, weights, curves.in_bins, system, lift, z)
+    return amounts + lift
 
 
 def fit_background(y: Array, noise: Array, trust: Array, curves: Curves) -> Array:
@@ -138,12 +72,9 @@ def fit_background(y: Array, noise: Array, trust: Array, curves: Curves) -> Arra
     normal = weighted @ curves.in_bins.T + np.diag(PLAIN_FIT_COST * curves.costs)
     amounts = y @ np.linalg.solve(normal, weighted).T
     plain = amounts @ curves.in_bins
-    signal = np.sqrt((y - plain) ** 2 @ trust / trust.sum())
-    signal += ROUNDING * np.abs(y).max(axis=1) + np.finfo(float).tiny
-    noise = np.maximum(noise / signal, ROUNDING)
-    last = np.hypot(LAST_TOLERANCE, LAST_TOLERANCE_IN_NOISE * noise)
-    shrink = (last / FIRST_TOLERANCE) ** (1 / (LOWERING_FITS - 1))
-    table = np.c_[np.c_[y, plain, amounts] / signal[:, None], noise, last, shrink]
-    space = empty_groups(4, max(table.shape[1], len(curves.costs) ** 2))
-    _lower_and_centre(as_block(table), amounts, trust, curves.in_bins, curves.costs, space)
-    return amounts * signal[:, None]
+    signal = np.sqrt((y - plain) ** 2 @ trust / trust.sum())[:, None]
+    signal += ROUNDING * np.abs(y).max(axis=1, keepdims=True) + np.finfo(float).tiny
+    noise = np.maximum(noise[:, None] / signal, ROUNDING)
+    y, plain, amounts = (_in_groups(rows / signal) for rows in (y, plain, amounts))
+    amounts = _lower_and_centre(y, plain, amounts, _in_groups(noise), trust, curves)
+    return np.concatenate(amounts.swapaxes(1, 2))[: len(signal)] * signal

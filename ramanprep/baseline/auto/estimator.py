@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ramanprep._core.jit import kernel
 from ramanprep._core.types import Array
 from ramanprep._core.unusable.optics import ASSUMED_SPAN
 from ramanprep._core.validation import check_number
@@ -12,36 +11,33 @@ from ramanprep._core.wavenumbers import require_axis
 from ramanprep.baseline._base import BaselineTransformer
 from ramanprep.baseline.auto._bins import bin_means, bin_noise
 from ramanprep.baseline.auto._curves import background_curves
-from ramanprep.baseline.auto._kernel import fit_background
+from ramanprep.baseline.auto._fit import fit_background
 
 MAX_BAND_WIDTH = 400.0  # cm-1
-ABOVE_DATA = 1.5  # noise deviations by which the baseline may lie above the spectrum
-WIDEST_DIP = 4  # channels; noise and dead pixels do not push the baseline down
 
-# A filter may dim channels that pass for usable, so these count for less. In cm-1.
-NEAR_LASER = (90, 180)  # the trust in a channel grows over these shifts
-NEAR_EDGE = 60
-LEAST_TRUST = 0.01
+# The baseline may lie above the running median of the spectrum by a share of the tallest band,
+# within limits that are in noise deviations.
+MEDIAN_WINDOW = 9  # channels; noise and dead pixels do not push the baseline down
+ABOVE_DATA, ABOVE_DATA_IN_NOISE = 0.05, (0.8, 2.5)
+
+# A filter may dim channels near the laser that pass for usable, so these count for less.
+NEAR_LASER = 200  # cm-1
+LEAST_TRUST = 0.005
 
 
-@kernel
-def _keep_within(block: Array, floors: Array, margins: Array, baselines: Array) -> None:
-    """Raise each baseline to its floor, and lower it to a margin above the spectrum."""
-    n_channels = block.shape[1]
-    for row in range(len(block)):
-        y, z = block[row], baselines[row]
-        for i in range(n_channels):
-            z[i] = max(z[i], floors[row])
-            if z[i] > y[i] + margins[row]:
-                # The closing of the spectrum, which fills in a dip of a few channels.
-                level = np.inf
-                for start in range(max(0, i - WIDEST_DIP), i + 1):
-                    top = y[i]
-                    for channel in range(start, min(start + WIDEST_DIP + 1, n_channels)):
-                        top = max(top, y[channel])
-                    if start + WIDEST_DIP < n_channels:
-                        level = min(level, top)
-                z[i] = min(z[i], level + margins[row])
+def _keep_under(block: Array, margins: Array, baselines: Array) -> None:
+    """Lower `baselines` wherever most of a window of channels lies over a margin below them."""
+    half, n_channels = MEDIAN_WINDOW // 2, block.shape[1]
+    if n_channels < MEDIAN_WINDOW:
+        return
+    # Beyond an end the spectrum may fall, as it does at a filter's edge.
+    room = np.full((len(block), n_channels + 2 * half), -np.inf)
+    np.subtract(block, baselines - margins, out=room[:, half:-half])
+    crossing = (room < 0).view(np.uint8)
+    counts = sum(crossing[:, start : start + n_channels] for start in range(MEDIAN_WINDOW))
+    rows, channels = np.divmod(np.flatnonzero(counts > half), n_channels)
+    windows = room[rows[:, None], channels[:, None] + np.arange(MEDIAN_WINDOW)]
+    baselines[rows, channels] += np.sort(windows)[:, half]
 
 
 class AutoBaseline(BaselineTransformer):
@@ -91,6 +87,8 @@ class AutoBaseline(BaselineTransformer):
     array([  0., 100.,   0.])
     """
 
+    _blocked_band = 0.02
+
     def __init__(
         self,
         max_band_width: float = MAX_BAND_WIDTH,
@@ -120,21 +118,16 @@ class AutoBaseline(BaselineTransformer):
         return np.linspace(0, ASSUMED_SPAN, self.n_features_in_)[channels] if axis is None else axis
 
     def _trust(self, channels: slice) -> Array:
-        """Weigh each channel: less near the laser, and beside channels that were left out."""
-        shifts = self._shifts(channels)
-        share = np.ones(len(shifts))
+        """Weigh each channel: less near the laser, and not at all where it is ignored."""
+        trust = self._heeded(channels)
         if self.wavenumbers_ is not None:
-            share = np.interp(np.abs(shifts), NEAR_LASER, (0, 1))
-        for end, beyond in ((0, channels.start - 1), (-1, channels.stop)):
-            if self._unusable is not None and self._unusable[beyond : beyond + 1].any():
-                share = np.minimum(share, np.abs(shifts - shifts[end]) / NEAR_EDGE)
-        trust = np.maximum(share**2, LEAST_TRUST) * self._heeded(channels)
+            trust *= np.clip((self._shifts(channels) / NEAR_LASER) ** 2, LEAST_TRUST, 1)
         return trust / trust.max()
 
     def _estimate_segment(self, block: Array, out: Array, channels: slice) -> None:
-        curves = background_curves(self._shifts(channels), float(self.max_band_width))
-        trust = np.add.reduceat(self._trust(channels), curves.edges[:-1]) / np.diff(curves.edges)
-        y = bin_means(block, curves.edges)
+        width, is_shift = float(self.max_band_width), self.wavenumbers_ is not None
+        curves = background_curves(self._shifts(channels), width, is_shift)
+        y, trust = bin_means(block, curves.edges), bin_means(self._trust(channels), curves.edges)
         noise, offset = bin_noise(block, y), y.mean(axis=1, keepdims=True)
         y -= offset
         amounts = fit_background(y, noise, trust, curves)
@@ -144,5 +137,7 @@ class AutoBaseline(BaselineTransformer):
         # Where a smooth curve cannot follow, it would invent signal or cut into the spectrum.
         ends = 1.5 * y[:, [0, -1]] - 0.5 * y.take([1, y.shape[1] - 2], axis=1, mode="clip")
         floors = np.minimum(y.min(axis=1), ends.min(axis=1)) + offset[:, 0] - noise
-        margins = ABOVE_DATA * noise * np.sqrt(block.shape[1] / y.shape[1])
-        _keep_within(block, floors, margins, out)
+        np.maximum(out, floors[:, None], out=out)
+        tallest = (y - amounts @ curves.in_bins).max(axis=1)
+        limits = np.outer(ABOVE_DATA_IN_NOISE, noise * np.sqrt(block.shape[1] / y.shape[1]))
+        _keep_under(block, np.clip(ABOVE_DATA * tallest, *limits)[:, None], out)
