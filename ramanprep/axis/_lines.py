@@ -1,4 +1,17 @@
-"""Accepted positions of lamp lines and Raman bands. docs/axis.md tells where each was read."""
+"""Accepted positions of lamp lines and Raman bands, and where each was read.
+
+Neon is from NIST, as read in ramanchada2 (``misc/constants.py``). All 49 lines of PypeIt's NIST
+vacuum list, ``NeI_lines.dat``, agree to 0.0002 nm; 743.8898 nm is from there and from kspecdr's
+``ne.arc``.
+
+Silicon, 520.45 +- 0.28 cm-1, is from the abstract of Itoh and Shirono (2020),
+doi:10.1002/jrs.6003, and agrees with ramanchada2.
+
+The other standards are from ASTM E1840-96, as read in Wasatch Photonics' ENLIGHTEN
+(``ASTM-E1840-96.json``). Polystyrene was checked against ramanchada2; cyclohexane, and paracetamol
+from 329 to 1648 cm-1, against the lists in other open-source programs. ENLIGHTEN has 426.4 for the
+cyclohexane band that the other lists, and this one, have at 426.3.
+"""
 
 # fmt: off
 

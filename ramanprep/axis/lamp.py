@@ -98,6 +98,8 @@ def calibrate_wavelengths(
 
     The peaks are found, matched to the lamp's lines and fitted with a polynomial, as in Barton
     (2018), section 3.2. Lines may be saturated, missing or foreign; the axis may run either way.
+    Blended, doubtful and outlying lines are left out. Beyond the outermost lines the polynomial is
+    extrapolated, with a warning if its estimated error there exceeds two channels.
 
     Parameters
     ----------

@@ -57,8 +57,10 @@ class Resampler(NewAxisTransformer):
     Notes
     -----
     Channels at the same wavenumber are averaged, and the overlapping windows of a stitched scan
-    are cross-faded. A hole is a step more than five times as long as those around it. Despike
-    first, since interpolation widens spikes; smooth first if the new axis is much coarser.
+    are cross-faded if they are stored one after the other. If the instrument has sorted them into
+    each other, their difference stays as a zigzag. A hole is a step more than five times as long
+    as those around it. Despike first, since interpolation widens spikes; smooth first if the new
+    axis is much coarser.
 
     Examples
     --------

@@ -99,8 +99,12 @@ class WavenumberCalibrator(NewAxisTransformer):
 
     Notes
     -----
-    Follows Barton (2018), section 3.2. `fit` raises if too few of the standard's bands are
-    found, or if the tallest peaks of a named standard are not its bands.
+    Follows Barton (2018), section 3.2. A band lies at the centroid of its top tenth, or of more if
+    it is noisy, and ``order="auto"`` goes by the Bayesian information criterion.
+
+    `fit` refuses a spectrum that shows fewer than half of a named standard's bands within
+    `max_shift`, lacks its marker band, or has too many tall foreign peaks. Of your own positions,
+    two thirds must be found; a single one is the tallest peak within `max_shift`.
 
     Examples
     --------

@@ -1,4 +1,8 @@
-"""What airPLS, AsLS and arPLS share: a penalised fit, repeated under changing weights."""
+"""What airPLS, AsLS and arPLS share: a penalised fit, repeated under changing weights.
+
+The baseline z of a spectrum y solves (W + lam D'D) z = W y, where the diagonal matrix W holds the
+weights and D takes differences of order ``diff_order`` between channels.
+"""
 
 from functools import partial
 from typing import Any

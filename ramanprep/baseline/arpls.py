@@ -115,6 +115,10 @@ class ArPLSBaseline(ReweightedBaseline):
 
     Notes
     -----
+    A channel at height d above the baseline weighs 1 / (1 + exp(2 (d - 2 s + m) / s)), where m and
+    s are the mean and the deviation of the negative d. With ``diff_order=1`` the fit is erratic on
+    a sloping background.
+
     Bands no higher than about twice the noise count as baseline. The result is that of
     ``pybaselines.Baseline().arpls`` with the same parameters.
 

@@ -103,7 +103,8 @@ class EMSCCorrector(SpectrumTransformer):
     Notes
     -----
     A spectrum in which the reference has a negative weight, or one that is near zero beside the
-    misfit, is never flipped or blown up: it stays unscaled, and a warning names it.
+    misfit, is never flipped or blown up: it stays unscaled, and a warning names it. Near zero
+    means a correlation with the reference below about 0.1, once the other terms are removed.
 
     A learned reference holds the backgrounds too, and would put them back into every spectrum. As
     much of them as fits under its bands is therefore taken out of it. A reference recorded without
