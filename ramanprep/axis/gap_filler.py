@@ -157,8 +157,9 @@ class GapFiller(SpectrumTransformer):
 
         def fill(rows: slice) -> None:
             block = as_block(X[rows])
-            filled = np.empty(block.shape)
-            widest[rows] = _bridge_gaps(block, positions, filled)
+            filled = block.copy()
+            # Most data have no gap, and so never wait for the kernel to be compiled.
+            widest[rows] = 0 if np.isfinite(block).all() else _bridge_gaps(block, positions, filled)
             saturated = self._saturated(block)
             clipped[rows] = saturated.any(axis=1)
             for row in np.flatnonzero(clipped[rows]):

@@ -14,7 +14,7 @@ from ramanprep._core.lanes import LANES
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
 from ramanprep.baseline._base import BaselineTransformer
-from ramanprep.baseline._tuning.lam_search import LamSearch, choose_lam, representative_rows
+from ramanprep.baseline._lam_search import LamSearch, choose_lam, representative_rows
 
 
 class ReweightedBaseline(BaselineTransformer):

@@ -17,8 +17,8 @@ from ramanprep._core.lanes import (
     where,
 )
 from ramanprep._core.types import Array
+from ramanprep.baseline._lam_search import LamSearch
 from ramanprep.baseline._reweighted import ReweightedBaseline
-from ramanprep.baseline._tuning.lam_search import LamSearch
 
 NEGLIGIBLE = 100  # weights below exp(-100) become 0: subnormal numbers would slow the solver
 

@@ -8,7 +8,7 @@ from ramanprep._core.morphology import DILATE, ERODE, lesser, opening, running_e
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_number
 from ramanprep.baseline._base import BaselineTransformer
-from ramanprep.baseline._tuning.window_search import WindowSearch
+from ramanprep.baseline._window_search import WindowSearch
 
 
 @kernel

@@ -33,6 +33,7 @@ __all__ = [
 ]
 
 SAMPLE_ROWS = 128
+VOTING_ROWS = 31  # on whether an end is bad in most spectra
 FEWEST_CHANNELS = 64  # in fewer, a fault cannot be told from a band
 ANTI_STOKES_WORTH = 0.25  # of a channel on the Stokes side, in choosing between the two
 HOLE_STEPS = 10  # a stitched scan has seams of a few steps
@@ -118,7 +119,7 @@ def blocked_channels(X: Array, axis: Array | None) -> Array:
     sample = informative_rows(X)
     if X.shape[1] < FEWEST_CHANNELS or not len(sample):
         return kinds
-    kinds[:] = common_kinds(faulty_channels(sample))
+    kinds[:] = common_kinds(faulty_channels(sample_rows(sample, VOTING_ROWS)))
     kinds[kinds == Kind.SATURATED] = Kind.USABLE
     rest = np.flatnonzero(kinds == Kind.USABLE)
     if axis is not None:

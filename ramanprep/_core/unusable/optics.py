@@ -5,6 +5,8 @@ lies below the continuation of the background. That spares a true band near the 
 anatase's. The trend of the spectrum is taken out first, so that fluorescence changes little.
 """
 
+from functools import cache
+
 import numpy as np
 
 from ramanprep._core.noise import MAD_TO_SIGMA
@@ -25,6 +27,7 @@ NARROW_BAND = 60  # at its foot
 GRID_STEP = 4
 
 REACH, MOST_REACH = 0.12, 0.3  # of the axis: how far in any edge, and a laser filter's, may lie
+FAR_WINDOW = 0.8  # of the axis; within half of it, even a very broad band has come down
 LASER_FOOT = 0.01  # of the height of the laser line
 STEEPER = 3  # an edge rises so many times faster than the background after it
 LEAST_DEPTH, LEAST_OTHER_DEPTH = 0.1, 0.7  # of the height of the bands that follow the edge
@@ -59,15 +62,24 @@ def _laser_line(y: Array, axis: Array, noise: float) -> Mask:
     return marked
 
 
+@cache
+def _chord_weights(n_points: int) -> Array:
+    """Each column interpolates the middle of a window from one point in each half."""
+    left, right = np.indices((n_points // 2, n_points // 2)).reshape(2, -1)
+    right += n_points // 2
+    share, points = ((n_points - 1) / 2 - left) / (right - left), np.eye(n_points)
+    return points[:, left] * (1 - share) + points[:, right] * share
+
+
 def _supporting_lines(windows: Array) -> tuple[Array, Array]:
     """Return the start and the slope, per point, of the highest line under each row."""
     half = windows.shape[1] // 2
-    left, right = np.arange(half)[:, None], np.arange(half, windows.shape[1])
-    slopes = (windows[:, None, half:] - windows[:, :half, None]) / (right - left)
-    starts = windows[:, :half, None] - slopes * left
-    lowest = (starts + slopes * (half - 0.5)).reshape(len(windows), -1).argmin(axis=1)
+    # Of the chords from a point in the left half to one in the right, it is lowest in the middle.
+    chords = windows @ _chord_weights(windows.shape[1])
+    left, right = np.divmod(chords.argmin(axis=1), half)
     rows = np.arange(len(windows))
-    return starts.reshape(len(rows), -1)[rows, lowest], slopes.reshape(len(rows), -1)[rows, lowest]
+    slopes = (windows[rows, half + right] - windows[rows, left]) / (half + right - left)
+    return windows[rows, left] - slopes * left, slopes
 
 
 def _trend(level: Array) -> Array:
@@ -76,14 +88,14 @@ def _trend(level: Array) -> Array:
     places = np.linspace(-1, 1, len(level))
     slopes = (level[lag:] - level[:-lag]) / (places[lag] - places[0])
     basis = np.vander((places[lag:] + places[:-lag]) / 2, TREND_ORDER)
-    weights = np.ones(len(slopes))
+    weights, rounding = np.ones(len(slopes)), 1e-9 * np.abs(slopes).max()
     for _ in range(TREND_FITS):
         weighted = basis.T * weights
         coefficients = np.linalg.solve(weighted @ basis, weighted @ slopes)
         misfits = slopes - basis @ coefficients
-        small = 0.3 * np.median(np.abs(misfits)) + 1e-9 * np.abs(slopes).max()
+        small = 0.3 * np.sort(np.abs(misfits))[len(misfits) // 2] + rounding
         weights = 1 / np.hypot(1, misfits / (small or 1.0))
-    return np.polyval(np.polyint(coefficients), places)
+    return places * np.polyval(coefficients / np.arange(TREND_ORDER, 0, -1), places)
 
 
 def _deficits(level: Array, knees: Array, offsets: Array) -> tuple[Array, Array, Array]:
@@ -114,9 +126,12 @@ def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int
     grid = np.arange(0, span, step)
     per_step = int(len(y) / len(grid)) // 2 * 2 + 1
     measured = np.interp(grid, distance, median_filter(y, max(3, per_step), mode="nearest"))
+    knees = np.arange(1, max(2, int(max(laser_reach, REACH * span) / step)))
+    climbs = (measured - np.minimum.accumulate(measured))[: len(knees) + 1]
+    if climbs.max() <= LEAST_RISE * SIGNIFICANT * noise:  # as at most ends, which saves the rest
+        return 0
     level = measured - _trend(measured)
     tallest = (level - grey_opening(level, len(level) // 5, mode="nearest")).max()
-    knees = np.arange(1, max(2, int(max(laser_reach, REACH * span) / step)))
     offsets = np.linspace(0, min(BACKGROUND_WINDOW, span / 2) / step, WINDOW_POINTS)
     deficit, ends, above = _deficits(level, knees, offsets)
 
@@ -153,6 +168,12 @@ def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int
         & (depth / 2 / rise > STEEPER * later_slope)
         & ((knees - quarter) * step <= 2 * rise + 2 * step)
     )
+    if len(doubtful := np.flatnonzero(found & ~by_laser)):
+        # The trend also takes in the far side of a very broad band, whose near side then looks
+        # like an edge. As measured, such a band comes down again.
+        far = np.linspace(0, FAR_WINDOW * len(grid), WINDOW_POINTS)
+        measured_deficit = _deficits(measured, knees[doubtful], far)[0]
+        found[doubtful] = measured_deficit.max(axis=1) > LEAST_RISE / 2 * depth[doubtful]
     return int(np.searchsorted(distance, np.median(grid[ends[found]]))) if found.any() else 0
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ramanprep._core.band_width import band_width
 from ramanprep._core.lanes import LANES
 from ramanprep._core.types import Array
-from ramanprep.baseline._tuning.lam_search import representative_rows
+from ramanprep.baseline._lam_search import representative_rows
 from ramanprep.baseline.arpls import ArPLSBaseline
 
 Setting = TypeVar("Setting")
