@@ -31,8 +31,8 @@ class Stage(IntEnum):
 
 
 CORRECTED = (
-    r"(pre ?)?processed|proc|corrected|corr|sub(s?tracted|tr)?|minus|removed|without|w o|net|"
-    r"korrigiert|corrige|corregido"
+    r"(pre ?)?processed|proc|corrected|corr|sub(s?tracted|tr)?|minus|removed|net|"
+    r"(without|w o) (dark|background|bg)|korrigiert|corrige|corregido"
 )
 BASELINE = r"(pull )?base ?line"
 REWORKED = r"smooth(ed)?|normali[sz]ed|norm|filtered|despiked|baselined|cleaned|calibrated"

@@ -26,6 +26,7 @@ def signals(headings):
         (["Raw 1", "Dark 1", "Processed 1", "Raw 2", "Dark 2", "Processed 2"], [2, 5]),
         (["Raw (counts)", "Dark (counts)", "Corrected (a.u.)", "Temperature"], [2]),
         (["Processed", "Raw", "Dark", "Reference"], [0]),
+        (["Spectrum", "Background", "Spectrum w/o background"], [2]),
         (["I_raw", "I_dark", "I_corr"], [2]),
         (["rawcounts", "darkcounts", "netcounts"], [2]),
         (["Raw [e-]", "Dark [e-]", "Processed [e-]"], [2]),
@@ -144,7 +145,8 @@ def test_signals_in_rows_and_in_long_form(tmp_path):
 
 
 def test_samples_with_such_words_in_their_names_are_all_read(tmp_path):
-    for names in (["dark chocolate", "milk chocolate"], ["raw", "cooked"], ["ref", "a", "b"]):
+    pairs = ["dark chocolate", "milk chocolate"], ["raw", "cooked"], ["with", "without"]
+    for names in (*pairs, ["ref", "a", "b"], ["I", "II", "III"]):
         assert_spectra(read(tmp_path, signals(names)), X[: len(names)])
     rows = signals(["oak raw", "oak processed", "ash raw", "ash processed"])
     with pytest.warns(UserWarning, match="'oak raw', 'ash raw' may be raw or dark"):
