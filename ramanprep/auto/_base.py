@@ -16,7 +16,7 @@ from ramanprep._core.base import check_new_spectra, check_training_spectra
 from ramanprep._core.targets import encode_targets
 from ramanprep._core.types import Array
 from ramanprep._core.validation import check_choice, check_groups, check_n_jobs, own_groups
-from ramanprep.auto._blend import blend, blend_weights
+from ramanprep.auto._blend import TRIMMED, blend, blend_weights
 from ramanprep.auto._builtin_chains import builtin_chains, channel_spacing
 from ramanprep.auto._chains import apply_step, fit_chains, name_chains, run_chains
 from ramanprep.auto._importance import channel_shares, importance_curve
@@ -80,8 +80,8 @@ class AutoModel(BaseEstimator):
         rows = search_rows(y, groups, classify)
         task = whole.subset(rows)
         with _quiet(builtin):
-            fitted = fit_chains(chains, X[rows], task.y, task.groups, axis, self.n_jobs)
-            candidates = search(list(fitted), task, bool(self.linear_only), self.n_jobs)
+            fitted = list(fit_chains(chains, X[rows], task.y, task.groups, axis, self.n_jobs))
+            candidates = search(fitted, task, bool(self.linear_only), self.n_jobs)
             inner = np.array([one.predictions for one in candidates])
             weights = blend_weights(task.residuals(inner), jointly=classify)
             self.candidates_ = self._table(candidates, weights, task)
@@ -90,16 +90,27 @@ class AutoModel(BaseEstimator):
             self.weights_ = weights[kept]
             # More samples call for a smaller penalty, but more replicates of the same ones do not.
             relief = PENALTY_RELIEF * task.n_groups / whole.n_groups
-            self._fit_members(list(compress(candidates, kept)), X, whole, relief)
+            members = list(compress(candidates, kept))
+            self.chains_ = [one.chain for one in members]
+            if len(rows) < len(X):
+                outputs = run_chains(self.chains_, X)
+            else:  # the search has already run the slow steps on all spectra
+                known = {chain.name: output for chain, output in fitted}
+                outputs = enumerate(chain.finish(known[chain.name]) for chain in self.chains_)
+            self._fit_members(members, outputs, whole, relief * PENALTIES)
         return task, inner
 
-    def _fit_members(self, members: list[Candidate], X: Array, task: Task, relief: float) -> None:
-        """Fit the models of the blend to all spectra, and find out what they look at."""
-        n_channels = X.shape[1]
-        penalties = relief * PENALTIES
-        self.chains_ = [one.chain for one in members]
+    def _fit_members(
+        self,
+        members: list[Candidate],
+        outputs: Iterator[tuple[int, Array]],
+        task: Task,
+        penalties: Array,
+    ) -> None:
+        """Fit each model to the numbered output of its chain, and find out what it looks at."""
+        n_channels = self.n_features_in_
         models, shares = {}, np.zeros((len(members), n_channels))
-        for number, output in run_chains(self.chains_, X):
+        for number, output in outputs:
             one = members[number]
             model = fit_ridge(output, task.targets, penalties, one.penalty_weights, one.curved)
             models[number] = model
@@ -112,7 +123,9 @@ class AutoModel(BaseEstimator):
         self.models_ = [models[number] for number in range(len(members))]
         spacing = channel_spacing(self._ordered_axis(), n_channels)
         self.importance_ = importance_curve(self.weights_.mean(axis=1) @ shares, spacing)
-        self.used_channels_ = np.any([one.used_channels(n_channels) for one in self.chains_], 0)
+        # Members too light to survive the trimming cannot pass on a fault in their channels.
+        masks = np.array([one.used_channels(n_channels) for one in self.chains_])
+        self.used_channels_ = np.any(self.weights_.T @ masks > TRIMMED, axis=0)
 
     def _table(self, candidates: list[Candidate], weights: Array, task: Task) -> pd.DataFrame:
         tested = len(task.tested) > 0

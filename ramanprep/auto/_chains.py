@@ -27,6 +27,12 @@ class Chain:
         blind = [type(step).fit is SpectrumTransformer.fit for step in self.steps]
         return [*blind, False].index(False)
 
+    def finish(self, X: Array) -> Array:
+        """Apply the remaining steps to the output of the blind ones."""
+        for step in self.steps[self.n_blind :]:
+            X = apply_step(step, X)
+        return X
+
     def used_channels(self, n_channels: int) -> Mask:
         """The input channels that reach the model, as far as a leading crop tells."""
         first = next((step for step in self.steps if not isinstance(step, GapFiller)), None)

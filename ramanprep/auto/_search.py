@@ -147,10 +147,8 @@ def _try_chains(
 
 
 def _with_weighter(chain: Chain, X: Array, task: Task) -> Chain:
-    for step in chain.steps[chain.n_blind :]:
-        X = apply_step(step, X)
-    weighter = ChannelWeighter("classes" if task.classify else "amounts").fit(X, task.y)
-    return Chain(chain.name, (*chain.steps, weighter))
+    weighter = ChannelWeighter("classes" if task.classify else "amounts")
+    return Chain(chain.name, (*chain.steps, weighter.fit(chain.finish(X), task.y)))
 
 
 def search(

@@ -54,7 +54,7 @@ class AutoClassifier(ClassifierMixin, AutoModel):
         Each channel's share in the variation of the predictions; see `plot.importance`. Chains that
         end in components, such as those of a PCA, add nothing to it.
     used_channels_ : ndarray of bool, of shape (n_channels,)
-        The channels that the blend reads.
+        The channels that are read by more than a tenth of the blend, by weight.
     wavenumbers_ : ndarray of shape (n_channels,) or None
 
     Notes

@@ -54,7 +54,7 @@ class AutoRegressor(MultiOutputMixin, RegressorMixin, AutoModel):
     importance_ : ndarray of shape (n_channels,)
         Each channel's share in the variation of the predictions; see `plot.importance`.
     used_channels_ : ndarray of bool, of shape (n_channels,)
-        The channels that the blend reads.
+        The channels that are read by more than a tenth of the blend, by weight.
     wavenumbers_ : ndarray of shape (n_channels,) or None
 
     Notes

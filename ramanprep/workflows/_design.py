@@ -81,13 +81,21 @@ def count_samples(spectra: Spectra) -> int:
 def choose_folds(spectra: Spectra, folds: int | str | None, classify: bool, automatic: bool) -> Any:
     """The ``cv`` of `run_study`. An `automatic` model takes seconds to fit, so it gets fewer."""
     n_samples = count_samples(spectra)
+    # Folds that keep the shares of the classes cannot outnumber the spectra of the largest class.
+    most = int(pd.Series(spectra.labels).value_counts().max()) if classify else n_samples
     if folds is None:
-        folds = "all" if n_samples <= (N_FOLDS if automatic else MAX_LEAVE_ONE_OUT) else N_FOLDS
+        few = n_samples <= (N_FOLDS if automatic else MAX_LEAVE_ONE_OUT) or most < 2
+        folds = "all" if few else min(N_FOLDS, most)
     check_number("folds", folds, at_least=2, integer=True, also=["all"])
     if isinstance(folds, str) or folds == n_samples:
         return None
     if folds > n_samples:
         raise ValueError(f"folds={folds} is too many: there are only {n_samples} to hold out.")
+    if folds > most:
+        raise ValueError(
+            f"folds={folds} is too many: the largest class has only {most} spectra. "
+            "Give fewer, or folds='all'."
+        )
     if spectra.groups is None and not classify:
         # Tables are often sorted by the measured value, and whole ranges would be held out.
         return KFold(folds, shuffle=True, random_state=0)
