@@ -203,3 +203,20 @@ def test_workers_change_nothing():
 def test_mistakes_are_named(model, y, message):
     with pytest.raises(ValueError, match=message):
         model.fit(X, y)
+
+
+def test_channels_that_only_a_light_member_reads_do_not_count_as_used(monkeypatch):
+    chains = {"cropped": rp.Cropper((700, 1200)), "raw": None}
+    search = _search.search
+
+    def one_of_each(*arguments):
+        return sorted({one.chain.name: one for one in search(*arguments)}.values(), key=chain_name)
+
+    def chain_name(candidate):
+        return candidate.chain.name
+
+    monkeypatch.setattr("ramanprep.auto._base.search", one_of_each)
+    for raw, expected in [(0.05, (AXIS >= 700) & (AXIS <= 1200)), (0.2, AXIS > 0)]:
+        weights = np.array([[1 - raw], [raw]])
+        monkeypatch.setattr("ramanprep.auto._base.blend_weights", lambda *_, w=weights, **__: w)
+        assert_array_equal(rp.AutoRegressor(chains).fit(X, AMOUNTS).used_channels_, expected)

@@ -66,3 +66,15 @@ def test_the_report_names_the_model_the_band_and_the_doubtful_file(tmp_path):
     html = (tmp_path / "study.html").read_text(encoding="utf-8")
     for words in ("depends most on 1000,", "kept in the study: 7.txt", "Barker and Rayens, 2003"):
         assert words in html
+
+
+def test_default_folds_do_not_outnumber_the_largest_class():
+    twelve = cells()[::3]
+    assert (
+        rp.workflows.study(twelve, recipe=rp.AutoClassifier([None]))
+        .comparison.studies["raw"]
+        .n_folds
+        == 6
+    )
+    with pytest.raises(ValueError, match="largest class has only 6"):
+        study(twelve, folds=8)
