@@ -68,7 +68,12 @@ def test_the_sheet_is_explained_and_names_the_target_of_the_saved_model(run, cel
     }
     pd.DataFrame(sheet).to_csv("sheet.csv", index=False)
     printed = run("study tissue --labels sheet.csv --recipe quick.toml --folds 3 --save my.model")
-    for words in ("column 'Diagnosis'", "column 'Patient'", "Not used: Operator", "predicts Diag"):
+    for words in (
+        "column 'Diagnosis'",
+        "column 'Patient'",
+        "Not used: 'Operator'",
+        "predicts Diag",
+    ):
         assert words in printed
     assert rp.load_model("my.model").target == "Diagnosis"
     run("predict my.model tissue -o calls.csv")

@@ -59,7 +59,7 @@ def test_the_report_names_the_model_the_band_and_the_doubtful_file(tmp_path):
     spectra.X[7] += 5 * band(850)
     result = study(spectra, rp.PLSDA(2))
     assert result.doubtful["name"].tolist() == ["7.txt"]
-    assert "850 cm-1" in result.doubtful["reason"].item()
+    assert "most at 850" in result.doubtful["reason"].item()
     assert "7.txt" in result.predictions["name"].tolist()
     assert result.answer.startswith("PLS-DA predicts")
     result.write_report(tmp_path / "study.html")
