@@ -49,12 +49,13 @@ def peer(method: str, axis: Array, y: Array, **options: float) -> Array:
     return y - getattr(Baseline(axis), method)(y, **options)[0]
 
 
-# The settings of the peer are the best of a search on the real spectra.
+# The two of pybaselines did best on the real spectra, of twelve choices of method and setting.
 METHODS: dict[str, Correct] = {
     "`AutoBaseline()`": partial(ours, rp.AutoBaseline),
     "`ArPLSBaseline()`": partial(ours, rp.ArPLSBaseline),
     "`AirPLSBaseline()`": partial(ours, rp.AirPLSBaseline),
     "`mixture_model()`": partial(peer, "mixture_model"),
+    "`quant_reg(poly_order=5)`": partial(peer, "quant_reg", poly_order=5, quantile=0.05),
 }
 
 

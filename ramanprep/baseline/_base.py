@@ -87,7 +87,9 @@ class BaselineTransformer(SpectrumTransformer):
         self._anchors = None if self.anchor is None else Anchors.within(self.anchor, axis)
         self._unusable, segments = None, [(0, n_channels)]
         if self._finds_unusable():
-            self._unusable = blocked_channels(X, axis)
+            seen = self._without_ignored_ends(slice(0, n_channels))
+            self._unusable = np.zeros(n_channels, np.uint8)
+            self._unusable[seen] = blocked_channels(X[:, seen], self._axis_of(seen))
             holes = np.empty(0, np.intp) if axis is None else axis_holes(axis)
             segments = _segments(self._unusable == Kind.USABLE, holes)
         heeded = self._heeded(slice(0, n_channels))

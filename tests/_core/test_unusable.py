@@ -58,6 +58,21 @@ def test_bad_ends(end, kind, direction):
     assert_array_equal(faulty_channels(X[:, ::direction])[:, ::direction], expected)
 
 
+@pytest.mark.parametrize("direction", [1, -1])
+def test_noise_that_an_intensity_correction_amplified(direction):
+    axis = SHIFTS[::direction]
+    y = plain(axis) + np.random.default_rng(1).normal(0, 400, len(axis)) * (axis < 100)
+    kinds = blocked_channels(y[None], axis)
+    assert (kinds[axis < 90] == Kind.GARBAGE_END).all()
+    assert not kinds[axis > 120].any()
+
+
+def test_crowded_lattice_modes_are_no_amplified_noise():
+    axis = SHIFTS[55:]
+    modes = 2000 * lorentzian(axis, np.c_[12:200:9], 4).sum(axis=0)
+    assert not blocked_channels((plain(axis) + modes)[None], axis).any()
+
+
 @pytest.mark.parametrize("form", SATURATION_FORMS)
 def test_saturation(form):
     y, _, top = saturated(form)

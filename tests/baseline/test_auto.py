@@ -88,6 +88,14 @@ def test_runs_through_the_middle_of_the_noise(noise):
     assert abs(corrected(X, STOKES)[:, signal < 0.01].mean()) < 0.2 * noise
 
 
+@pytest.mark.parametrize("width", [1, 3])
+def test_dead_pixels_do_not_drag_it_down(width):
+    X = np.array([plain(STOKES)] * 2)
+    X[1, 250 : 250 + width] = X[1, 900 : 900 + width] = -5000
+    sound, spoiled = X - corrected(X, STOKES)
+    assert_allclose(spoiled, sound, atol=NOISE)
+
+
 def test_is_stable_between_similar_spectra():
     X = np.array([plain(STOKES, seed) for seed in range(30)])
     baselines = X - corrected(X, STOKES)

@@ -12,8 +12,8 @@ import numpy as np
 
 from ramanprep._core.blocks import map_rows, sample_rows
 from ramanprep._core.types import Array
-from ramanprep._core.unusable.ends import garbage_channels
-from ramanprep._core.unusable.optics import find_blocked
+from ramanprep._core.unusable.ends import amplified_channels, garbage_channels
+from ramanprep._core.unusable.optics import LASER_FILTER_REACH, find_blocked
 from ramanprep._core.unusable.runs import quiet_length, runs, usual_roughness
 from ramanprep._core.unusable.saturation import find_saturated
 
@@ -122,10 +122,15 @@ def blocked_channels(X: Array, axis: Array | None) -> Array:
     kinds[:] = common_kinds(faulty_channels(sample_rows(sample, VOTING_ROWS)))
     kinds[kinds == Kind.SATURATED] = Kind.USABLE
     rest = np.flatnonzero(kinds == Kind.USABLE)
+    mean = sample.mean(axis=0)
     if axis is not None:
         rest = rest[np.unique(axis[rest], return_index=True)[1]]
+        reach = min(np.count_nonzero(axis[rest] < LASER_FILTER_REACH), len(rest) // 3)
+        if count := amplified_channels(mean[rest], reach):
+            kinds[axis < axis[rest[count]]] = Kind.GARBAGE_END
+            rest = rest[count:]
     if len(rest) >= FEWEST_CHANNELS:
-        laser, edge = find_blocked(sample.mean(axis=0)[rest], None if axis is None else axis[rest])
+        laser, edge = find_blocked(mean[rest], None if axis is None else axis[rest])
         for kind, found in ((Kind.FILTER_EDGE, edge), (Kind.LASER_LINE, laser)):
             kinds[rest[found] if axis is None else np.isin(axis, axis[rest[found]])] = kind
     return kinds

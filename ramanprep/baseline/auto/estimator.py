@@ -9,7 +9,7 @@ from ramanprep._core.unusable.optics import ASSUMED_SPAN
 from ramanprep._core.validation import check_number
 from ramanprep._core.wavenumbers import require_axis
 from ramanprep.baseline._base import BaselineTransformer
-from ramanprep.baseline.auto._bins import bin_means, bin_noise
+from ramanprep.baseline.auto._bins import bin_means, bin_spectra
 from ramanprep.baseline.auto._curves import background_curves
 from ramanprep.baseline.auto._fit import fit_background
 
@@ -44,8 +44,8 @@ class AutoBaseline(BaselineTransformer):
     """Subtract the background of any Raman spectrum, with nothing to tune.
 
     The baseline is a very smooth curve that lies under the bands, broad ones included, and runs
-    through the middle of the noise between them. The laser line, a filter's edge, bad ends and
-    saturation do not mislead it, and an offset added to a spectrum does not change the result.
+    through the middle of the noise between them. The laser line, a filter's edge, bad ends, dead
+    pixels and saturation do not mislead it, and an added offset does not change the result.
 
     Parameters
     ----------
@@ -127,8 +127,8 @@ class AutoBaseline(BaselineTransformer):
     def _estimate_segment(self, block: Array, out: Array, channels: slice) -> None:
         width, is_shift = float(self.max_band_width), self.wavenumbers_ is not None
         curves = background_curves(self._shifts(channels), width, is_shift)
-        y, trust = bin_means(block, curves.edges), bin_means(self._trust(channels), curves.edges)
-        noise, offset = bin_noise(block, y), y.mean(axis=1, keepdims=True)
+        y, noise = bin_spectra(block, curves.edges)
+        trust, offset = bin_means(self._trust(channels), curves.edges), y.mean(axis=1)[:, None]
         y -= offset
         amounts = fit_background(y, noise, trust, curves)
         np.matmul(amounts, curves.in_channels, out=out)
