@@ -31,21 +31,26 @@ def agreement(n_spectra=100):
         for label, fitter, peer, X, inside in real_fits():
             X = X[X.any(axis=1)]  # the series was stopped early
             X = X[np.linspace(0, len(X) - 1, n_spectra).astype(int)]
-            ours = fitter.fit_transform(X).reshape(len(X), peer.n_bands, -1)[..., :4]
-            whole = np.isfinite(ours).all(axis=(1, 2))
-            ours = ours[whole]
-            theirs = np.array([peer.values(peer.best_fit(y)) for y in X[whole][:, inside]])
-            gaps = np.abs(ours - theirs)
+            result = fitter.fit(X).measure(X)
+            whole = (result.status == "ok").all(axis=1).to_numpy()
+            ours = result.values.to_numpy().reshape(len(X), peer.n_bands, -1)[whole, :, :4]
+            fits = [peer.best_fit(y) for y in X[whole][:, inside]]
+            misfits = np.nansum(result.residuals[whole] ** 2, axis=1)
+            worse = np.array([fit.chisqr for fit in fits]) > 1.01 * misfits
+            theirs = np.array([peer.values(fit) for fit in fits])[~worse]
+            gaps = np.abs(ours[~worse] - theirs)
             yield (
                 *label,
-                f"{whole.mean():.0%}",
-                f"{np.nanmax(gaps[..., 0]):.4f}",
-                f"{np.nanmax(gaps[..., 2]):.4f}",
-                f"{np.nanmax(gaps[..., 1] / theirs[..., 1]):.3%}",
+                whole.sum(),
+                worse.sum(),
+                f"{gaps[..., 0].max():.4f}",
+                f"{gaps[..., 2].max():.4f}",
+                f"{np.abs(gaps[..., 1] / theirs[..., 1]).max():.3%}",
             )
 
-    print("The largest differences from lmfit; position and width in cm-1")
-    print_table(["Map", "Bands", "Shape", "Measured", "Position", "Width", "Height"], rows())
+    print("The largest differences from lmfit (position and width in cm-1), unless it fits worse")
+    headings = ["Map", "Bands", "Shape", "Measured", "lmfit worse", "Position", "Width", "Height"]
+    print_table(headings, rows())
 
 
 def speed(n_ours=20_000, n_theirs=20):

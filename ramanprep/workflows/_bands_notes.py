@@ -7,7 +7,7 @@ from ramanprep._core.types import Array
 from ramanprep._core.unusable import find_saturated
 from ramanprep.bands import BandIntegrator, PeakFit, PeakFitter, find_peaks
 from ramanprep.io import Spectra
-from ramanprep.report.wording import count, name_spectra
+from ramanprep.report.wording import count, count_spectra, name_spectra
 from ramanprep.workflows._notes import add_note
 
 POOR_R_SQUARED = 0.9
@@ -20,6 +20,7 @@ NOT_MEASURED = {
 }
 NEARBY = 40.0  # cm-1 within which a peak may be the one that was meant
 SAME_PEAK = 5.0  # cm-1
+MOST_NAMED = 3
 OFTEN = 0.25  # of the spectra
 MOST_AVERAGED = 1000
 
@@ -73,15 +74,23 @@ def _note_saturation(notes: list[str], data: Spectra, integrator: BandIntegrator
 
 
 def _note_unmeasured(notes: list[str], data: Spectra, fit: PeakFit) -> None:
+    """One note for each band, which names a few spectra and counts many."""
     for band, status in fit.status.items():
+        findings = []
         for verdict, words in NOT_MEASURED.items():
             rows = np.flatnonzero(status == verdict)
-            if len(rows):
-                where = "any spectrum" if verdict == "absent" else "every spectrum"
-                where = where if 1 < len(rows) == len(data) else name_spectra(data, rows)
-                add_note(
-                    notes, f"The band {band} {words} in {where}, so its cells are empty there."
-                )
+            if 1 < len(rows) == len(data):
+                findings.append(f"{words} in {'any' if verdict == 'absent' else 'every'} spectrum")
+            elif len(rows):
+                many = len(rows) > MOST_NAMED
+                where = count_spectra(len(rows)) if many else name_spectra(data, rows)
+                findings.append(f"{words} in {where}")
+        if findings:
+            add_note(
+                notes,
+                f"The band {band} {'; it '.join(findings)}. In the table its cells are empty "
+                "there, and its status says why.",
+            )
 
 
 def _note_misfit(notes: list[str], fit: PeakFit) -> None:
