@@ -75,7 +75,7 @@ def test_the_sheet_is_explained_and_names_the_target_of_the_saved_model(run, cel
         "predicts Diag",
     ):
         assert words in printed
-    assert rp.load_model("my.model").target == "Diagnosis"
+    assert rp.load_model("my.model").target == ["Diagnosis"]
     run("predict my.model tissue -o calls.csv")
     assert (pd.read_csv("calls.csv")["predicted"] == sheet["Diagnosis"]).mean() > 0.8
 
