@@ -83,7 +83,7 @@ class Figure:
         }
 
     def _add(self, name: Any, **trace: Any) -> Self:
-        self.traces.append({"name": plain(short(name)), "showlegend": name != "", **trace})
+        self.traces.append({"name": plain(short(name)), "showlegend": str(name) != "", **trace})
         return self
 
     def line(self, x: Any, y: Any, name: Any = "", index: int = 0, **style: Any) -> Self:

@@ -87,7 +87,8 @@ def _empty(raw: Spectra) -> Iterator[Fault]:
     missing = ~np.isfinite(raw.X)
     yield Fault("missing values", np.flatnonzero(missing.any(axis=1)))
     if len(rows := np.flatnonzero((raw.X[:, :1] == raw.X).all(axis=1))):
-        yield Fault("no signal", rows, f"There is no signal in {_name(raw, rows)}.")
+        where = "any of the spectra" if 1 < len(rows) == len(raw) else name_spectra(raw, rows)
+        yield Fault("no signal", rows, f"There is no signal in {where}.")
 
 
 def _doubtful_spikes(raw: Spectra, changes: list[Change]) -> Iterator[Fault]:

@@ -50,7 +50,8 @@ def answer(model: TrainedModel, table: pd.DataFrame) -> str:
     text = f"Predicted {', '.join(model.target)} for {count_spectra(len(trusted))}"
     if is_classifier(model.estimator):
         counts = trusted["predicted"].value_counts().items()
-        text += f": {listing(f'{label} ({number:,})' for label, number in counts)}"
+        calls = (f"{label}" + f" ({number:,})" * (len(trusted) > 1) for label, number in counts)
+        text += f": {listing(calls)}"
     elif "predicted" in table:
         ends = (f"{end:.4g}" for end in trusted["predicted"].agg(["min", "max"]))
         text += f": {' to '.join(dict.fromkeys(ends))}"

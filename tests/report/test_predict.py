@@ -63,3 +63,13 @@ def test_amounts_are_summed_up_without_the_outliers(browse, tmp_path):
     points, _ = traces(page, "with its 90% interval")
     assert_allclose(points["y"], trusted["predicted"], rtol=1e-6)
     assert_allclose(points["error_y"]["value"], trusted["upper_90"] - trusted["predicted"], 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("rows", "scale", "answer"),
+    [(1, 1, "for 1 spectrum: 0."), (5, 1, "for 5 spectra: 0 (5)."), (2, 0, "All the spectra are")],
+)
+def test_numbered_classes_and_few_spectra(rows, scale, answer):
+    data = rp.make_raman_classification(30, 128, spikes_per_spectrum=0, random_state=0)
+    new = rp.Spectra(scale * data.X[data.y == 0][:rows], data.wavenumbers)
+    assert answer in rp.workflows.predict(rp.PCALDA(8).fit(data.X, data.y), new)._repr_html_()
