@@ -41,6 +41,14 @@ def _measure_peaks(y: Array, prominences: Array, widths: Array) -> None:
                 widths[top] += abs(i - top) - (half - y[i]) / (y[i - step] - y[i])
 
 
+def peak_widths(y: Array, least_prominence: Array | float) -> tuple[Array, Array]:
+    """Return the channels of the peaks that are more prominent than that, and their widths."""
+    prominences, widths = np.zeros(len(y)), np.zeros(len(y))
+    _measure_peaks(np.array(y, dtype=float), prominences, widths)
+    peaks = np.flatnonzero(prominences > least_prominence)
+    return peaks, widths[peaks]
+
+
 def band_width(spectrum: Array) -> float:
     """Return the typical full width at half maximum in channels, of the larger bands above all.
 

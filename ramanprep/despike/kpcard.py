@@ -79,7 +79,7 @@ class KPCARDDespiker(Despiker):
         ``threshold="paper"``, the t1 of Eq. 7.
     detector_widths_ : ndarray of shape (n_channels,) or None
         Over how many channels interpolation or smoothing has spread one channel of the detector,
-        as read from the noise. None if that is less than about 1.3.
+        as read from the noise. None if that is less than 1.2.
 
     Notes
     -----
@@ -87,7 +87,14 @@ class KPCARDDespiker(Despiker):
     robust=False)``, with `transform_map` for its 3 x 3 patch. As printed it flags most clean
     spectra, so the defaults depart from it: the components are refitted on provisionally cleaned
     spectra (a fixed sample of at most 1,000), the threshold follows from a false-alarm rate, and an
-    event in the residual counts as a spike only if it is not shaped like a band.
+    event in the residual counts as a spike only if it is not shaped like a band. A spectrum
+    with bands that the model lacks is judged as cautiously as a lone one. Only the hit channels are
+    replaced; under ``replace="spectrum"`` the neighbour of Eq. 12 is the most similar training
+    spectrum, since a fold has no map.
+
+    The noise of a value is ``s * noise_ * sqrt(1 + g * max(fit - f0, 0))``, where `s` is measured
+    on each spectrum, and `g` and `f0` in `fit`. In noise-free data it is taken as 1e-5 of the
+    range, or as one count.
 
     Interpolated and lightly smoothed spectra need no argument: their noise tells how wide a channel
     of the detector is, and widths are counted in those. A spike's ringing is removed with it.

@@ -35,6 +35,8 @@ def _noise(spectra: Array) -> Array:
 class MatchedSpectrumDespiker(Despiker):
     """Treat the most similar training spectrum as a second acquisition, and take the lesser value.
 
+    The match is the spectrum with the largest squared cosine to it, after a median filter.
+
     Parameters
     ----------
     threshold : float, default=5.0

@@ -55,7 +55,9 @@ def _standardise(spectra: Array, models: Array) -> Array:
 class PCADespiker(Despiker):
     """Replace a zone around each spike by the most similar training spectrum, scaled to fit.
 
-    The despiker of APRI. It expects spectra without a baseline: see `make_apri`.
+    The despiker of APRI. It expects spectra without a baseline: see `make_apri`. Each spectrum is
+    fitted as ``a * y + b`` by its nearest neighbour ``y`` among the scores of a correlation PCA, or
+    by the next one where the first is hit too.
 
     Parameters
     ----------

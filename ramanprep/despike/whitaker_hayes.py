@@ -76,6 +76,8 @@ def _despike_rows(
 class WhitakerHayesDespiker(Despiker):
     """Replace the channels whose step from the previous one is an outlier.
 
+    The modified Z-score of a step is ``0.6745 * (step - median) / MAD``.
+
     Parameters
     ----------
     threshold : float, default=6.0

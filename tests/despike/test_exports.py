@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import make_interp_spline
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import resample, savgol_filter
 
 import ramanprep as rp
@@ -31,7 +31,11 @@ INTERPOLATIONS = {
     "cubic-3": spline(3, 1 / 3.1),
     "changing": spline(3, np.linspace(0.8, 0.1, 2200)),
 }
-EXPORTS = INTERPOLATIONS | {"sinc": sinc, "smoothed": lambda X: savgol_filter(X, 5, 2)}
+EXPORTS = INTERPOLATIONS | {
+    "sinc": sinc,
+    "smoothed": lambda X: savgol_filter(X, 5, 2),
+    "averaged": lambda X: uniform_filter1d(X, 3),
+}
 
 
 def spectra_and_spikes(n_spectra, n_hit):
@@ -80,6 +84,16 @@ def test_the_width_of_a_detector_channel_is_read_from_the_noise(density):
     despiker = rp.KPCARDDespiker().fit(spline(3, 1 / density)(X + spikes))
     assert_allclose(despiker.detector_widths_, density, rtol=0.2)
     assert rp.KPCARDDespiker().fit(X + spikes).detector_widths_ is None
+
+
+def test_bands_that_smoothing_made_as_wide_as_spikes_are_kept_with_a_warning():
+    rng = np.random.default_rng(0)
+    bands = gaussian(CHANNELS, np.arange(40, 660, 70)[:, None], 3)
+    X = rng.uniform(2000, 9000, (60, 1)) * bands.sum(axis=0) + rng.normal(500, SIGMA, (60, 700))
+    X[7] += 5000 * gaussian(CHANNELS, 75, 3)
+    X = gaussian_filter1d(X, 2.5)
+    with pytest.warns(UserWarning, match="Spikes cannot always be told from bands"):
+        assert np.abs(rp.KPCARDDespiker().fit_transform(X) - X).max() < 2 * SIGMA
 
 
 def test_a_smoothed_lone_spectrum_earns_a_warning():

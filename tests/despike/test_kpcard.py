@@ -91,7 +91,7 @@ def test_a_spectrum_is_not_matched_with_its_own_copy(kind):
 
 @pytest.mark.parametrize(
     ("kind", "removed", "harmed"),
-    [(rp.KPCARDDespiker, 0.99, 0.02), (rp.SharpnessDespiker, 0.85, 0.05)],
+    [(rp.KPCARDDespiker, 0.99, 0.02), (rp.SharpnessDespiker, 0.9, 0.05)],
 )
 @pytest.mark.parametrize("unseen", [False, True])
 def test_real_maps(real_data, kind, removed, harmed, unseen):

@@ -1,6 +1,7 @@
 """Spikes in exported spectra, which interpolation or smoothing has widened and made to ring."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.grid import DetectorGrid
@@ -15,17 +16,52 @@ RINGING = 0.4
 VISIBLE = 1.5  # in noise units: smaller remains of a spike are left
 MAX_GAP = 2.0  # detector channels between two lobes that are visible
 FILL_CHARGE = 2.0
+LEVEL_REACH = 4.0  # detector channels over which the level of a residual is averaged
+FILLED_WEIGHT = 0.05  # of a repaired channel in that average
+CLEAR_LOBE = 3.0  # in noise units
 BODY = 0.2  # of its height: the channels above it are the spike itself
 
 
 def repair_trace(trace: Trace, criteria: Criteria, grid: DetectorGrid | None) -> Outcome:
     """Repair the spikes of `trace`, and the ringing around them."""
     found = _repair_on_grid(trace, criteria, grid)
+    if not found.hit.any():
+        return found
     tails = _sinc_tails(trace, found, grid)
     if not tails.any():
         return found
     again = _repair_on_grid(_with_values(trace, trace.values - tails), criteria, grid)
     return again._replace(hit=again.hit | (tails != 0)) if again.hit.any() else found
+
+
+def level_ringing(trace: Trace, found: Outcome, grid: DetectorGrid | None) -> Outcome:
+    """In a residual without bands, put its local level in place of all that rings.
+
+    The search fills a spike from the channels beside it, so the lobes that it left bend the fill.
+    """
+    if found.n_bands:
+        return found
+    lag = 1 if grid is None else round(grid.widths.max())
+    lobes = trace.values < -CLEAR_LOBE * trace.noise
+    runs = [r for r in runs_of(found.hit) if lobes[max(r.start - lag, 0) : r.stop + lag].any()]
+    if not runs:
+        return found
+    places = np.arange(len(found.hit), dtype=float) if grid is None else grid.places
+    weights = np.where(found.hit, FILLED_WEIGHT, 1.0)
+    reach = LEVEL_REACH * len(places) / places[-1]
+    level = np.divide(*gaussian_filter1d([weights * found.repaired, weights], reach))
+    # Where the level is far from zero, the model does not fit, or another spike is still there.
+    flat = np.abs(level) < CLEAR_LOBE * trace.noise
+    for dip in runs_of(lobes & ~found.hit):
+        if dip.stop - dip.start > lag + 1:  # too wide for a lobe: a band that the model overrates
+            flat[max(dip.start - 2 * lag, 0) : dip.stop + 2 * lag] = False
+    cores = [
+        slice(round(places[run.start]), round(places[run.stop - 1]) + 1)
+        for run in runs
+        if flat[run].all()
+    ]
+    ringing = flat & _with_lobes(cores, np.abs(trace.values - level), trace.noise, places)
+    return Outcome(np.where(ringing, level, found.repaired), found.hit | ringing, 0)
 
 
 def _sinc_tails(trace: Trace, found: Outcome, grid: DetectorGrid | None) -> Array:
@@ -69,7 +105,7 @@ def _search_grid(trace: Trace, criteria: Criteria, grid: DetectorGrid) -> Outcom
     if not found.hit.any():
         return Outcome(trace.values, np.zeros(len(trace.values), dtype=bool), found.n_bands)
     smooth = grid.restore(found.repaired)
-    hit = _with_lobes(found.hit, np.abs(trace.values - smooth), trace.noise, grid.places)
+    hit = _with_lobes(runs_of(found.hit), np.abs(trace.values - smooth), trace.noise, grid.places)
     return Outcome(np.where(hit, smooth, trace.values), hit, found.n_bands)
 
 
@@ -85,10 +121,10 @@ def _with_values(trace: Trace, values: Array) -> Trace:
     return trace._replace(values=values, spectrum=trace.spectrum + (values - trace.values))
 
 
-def _with_lobes(coarse_hit: Mask, remains: Array, noise: Array, places: Array) -> Mask:
-    """Mark the channels of the export that the spikes of the grid cover, ringing included."""
+def _with_lobes(spikes: list[slice], remains: Array, noise: Array, places: Array) -> Mask:
+    """Mark the channels of the export that `spikes` on the grid cover, ringing included."""
     hit = np.zeros(len(places), dtype=bool)
-    for run in runs_of(coarse_hit):
+    for run in spikes:
         distance = np.maximum(run.start - places, places - (run.stop - 1))
         core = distance < 1
         possible = RINGING * remains[core].max() / np.maximum(distance, 1)

@@ -16,6 +16,8 @@ LAGS = (1, 2, 3, 4, 6)  # in channels; the last is the greatest width that can b
 # The roughness at a lag of one detector channel over that at two. It would be 1 for white noise,
 # but interpolating between two channels averages them.
 LEVELLED_OFF = 0.68
+DIP, WHITE = 0.75, 0.8  # ratios that are clearly below 1, and as good as 1
+MIN_ROWS = 8  # in fewer, chance makes such dips
 LEAST_POWER = 1.8  # below that, the ratio grows at least as this power of the lag
 QUIET_SHARE = 0.3  # the quantile of the differences that stands for the noise, not the bands
 N_ZONES = 3  # the dispersion of a spectrometer changes slowly along the axis
@@ -23,7 +25,7 @@ MIN_ZONE = 200  # channels
 # From one zone to the next: a smaller change of width is chance, and a larger one is due to bands.
 MIN_CHANGE, MAX_CHANGE = 1.12, 1.5
 CHANNELS_PER_LAG = 20  # a shorter stretch holds too few independent differences
-MIN_WIDTH = 1.3  # up to here a spike in a residual stays sharp enough to be found as it is
+MIN_WIDTH = 1.2  # up to here a spike in a residual stays sharp enough to be found as it is
 
 
 def _roughness(rows: Array, lag: int) -> Array:
@@ -34,23 +36,37 @@ def _roughness(rows: Array, lag: int) -> Array:
     return np.partition(np.abs(rows), rank, axis=1)[:, rank]
 
 
-def _zone_width(rows: Array) -> float:
-    """The lag at which the roughness of `rows` levels off, or NaN if it never does."""
-    last_lag, last_ratio = 1, np.nan
+def _ratios(rows: Array) -> list[float]:
+    """For each of `LAGS`, the roughness at that lag over that at twice the lag."""
+    ratios: list[float] = []
     for lag in LAGS:
         if CHANNELS_PER_LAG * lag > rows.shape[1]:
             break
         near, far = _roughness(rows, lag), _roughness(rows, 2 * lag)
         if not (near > 0).any():
             break
-        ratio = float(np.median(near[near > 0] / np.maximum(far, near)[near > 0]))
+        ratios.append(float(np.median(near[near > 0] / np.maximum(far, near)[near > 0])))
+        if ratios[0] >= (WHITE if len(rows) >= MIN_ROWS else LEVELLED_OFF):
+            break
+    return ratios
+
+
+def _zone_width(rows: Array) -> float:
+    """The lag at which the roughness of `rows` levels off, or NaN if it never does."""
+    ratios = _ratios(rows)
+    # A moving average or a Savitzky-Golay filter lets some of the finest noise through, so that
+    # the ratio can fall before it rises for good.
+    dips = [i for i, r in enumerate(ratios) if r < DIP and max(ratios[i:]) >= WHITE]
+    start = max(dips, default=0) if len(rows) >= MIN_ROWS else 0
+    last_lag, last_ratio = 1, np.nan
+    for lag, ratio in zip(LAGS[start:], ratios[start:], strict=False):
         if ratio >= LEVELLED_OFF:
-            if lag == 1:
-                return 1.0
+            if lag == LAGS[start]:
+                return float(lag)
             # The ratio flattens towards 1, so a straight line between the lags arrives too late.
             by_line = np.interp(LEVELLED_OFF, [last_ratio, ratio], [last_lag, lag])
             return float(min(by_line, last_lag * (LEVELLED_OFF / last_ratio) ** (1 / LEAST_POWER)))
-        if ratio < last_ratio:  # the ratio of noise only rises, so bands have taken over
+        if ratio < last_ratio:  # bands have taken over
             break
         last_lag, last_ratio = lag, ratio
     return np.nan

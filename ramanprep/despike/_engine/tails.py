@@ -12,7 +12,8 @@ FIRST_LOBE = 1.0  # detector channels from the body of the spike; as are the nex
 FAR = 4.0  # beyond it, the ringing of a spline has died away
 REACH = 24.0
 MIN_HEIGHT = 20.0  # in noise units: the far lobes of a lower spike are lost in the noise
-MIN_WAVE = 0.7  # in noise units: the size of the far lobes that calls for a fit
+MIN_WAVE = 0.9  # in noise units: the size of the far lobes that calls for a fit
+MIN_SHOWN = 0.35  # of the far channels: every second one may lie on a node of the wave
 MIN_F_RATIO = 14.0  # of the fit: with two whole tails, it then explains 70% of the roughness
 # The width that the noise gives is a rough one; the wave itself tells which of these is right.
 TRIAL_WIDTHS = np.geomspace(0.85, 1.5, 80)
@@ -28,11 +29,23 @@ def _waves(offsets: Array, widths: Array) -> Array:
     return np.concatenate([np.cos(phases) * fading, np.sin(phases) * fading], axis=1)
 
 
+def _has_far_lobes(values: Array, body: slice, width: float, noise: float) -> bool:
+    """The quick test that most spikes fail: is it rougher than the noise far beside `body`?"""
+    lag, first, last = round(width), round((FAR - 1) * width), round((3 * FAR + 1) * width)
+    sides = values[: body.start][::-1][first:last], values[body.stop :][first:last]
+    bends = np.concatenate([s[: -2 * lag] - 2 * s[lag:-lag] + s[2 * lag :] for s in sides]) / 4
+    # At an end of the spectrum, the lobes that cannot be seen count as missing.
+    n_far = 2 * (last - first - 2 * lag)
+    return bool(np.count_nonzero(np.abs(bends) > MIN_WAVE * noise) > MIN_SHOWN * n_far)
+
+
 def fit_tails(values: Array, body: slice, width: float, noise: float) -> Array | None:
     """Return the tails of the spike in `body` for every channel, or None if it has none.
 
     `width` is that of a detector channel, in channels of `values`.
     """
+    if not _has_far_lobes(values, body, width, noise):
+        return None
     lag, centre = round(width), (body.start + body.stop - 1) / 2
     offsets = np.arange(len(values)) - centre
     distance = (np.abs(offsets) - (body.stop - body.start - 1) / 2) / width
@@ -42,9 +55,7 @@ def fit_tails(values: Array, body: slice, width: float, noise: float) -> Array |
     middle = near[np.isin(near - lag, near) & np.isin(near + lag, near)]
     stencil, weights = middle + np.array([[-lag], [0], [lag]]), np.array([-1, 2, -1]) / 4
     bends = weights @ values[stencil]
-    far = np.abs(bends[(distance[middle] > FAR) & (distance[middle] < 3 * FAR)])
-    seen = len(bends) / (2 * REACH * width)  # at an end, chance has half as much to imitate
-    if len(bends) < MIN_BENDS or not len(far) or seen * np.median(far) < MIN_WAVE * noise:
+    if len(bends) < MIN_BENDS:
         return None
     widths = width * TRIAL_WIDTHS
     terms = sum(w * _waves(offsets[at], widths) for w, at in zip(weights, stencil, strict=True))

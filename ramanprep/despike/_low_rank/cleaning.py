@@ -6,7 +6,8 @@ import numpy as np
 
 from ramanprep._core.blocks import as_block
 from ramanprep._core.types import Array, Mask
-from ramanprep.despike._engine.exports import repair_trace
+from ramanprep.despike._engine.exports import level_ringing, repair_trace
+from ramanprep.despike._engine.lookalikes import runs_of
 from ramanprep.despike._engine.noise import noise_floors
 from ramanprep.despike._engine.obvious import repair_obvious_spikes
 from ramanprep.despike._engine.priors import residual_criteria, spectrum_criteria
@@ -19,6 +20,8 @@ MAX_REFITS = 3  # each one shrinks the pull of a spike on the fit a hundredfold 
 MARGIN = 2  # channels beside a spike that a refit leaves out, in case the model hid its feet
 RIDGE = 0.01  # holds a component that lies wholly in the channels left out
 FOREIGN_BAND_WIDTH = 0.75  # of the usual one, in a spectrum with bands that the model lacks
+SHARED_BAND = 0.5  # of an event's height: the least that a band of the model must have there
+SAME_SHAPE = 0.12  # the tolerance on the share of its fall that a peak has within one channel
 
 
 class Cleaner(NamedTuple):
@@ -27,6 +30,7 @@ class Cleaner(NamedTuple):
     model: Model
     threshold: float
     band_width: float
+    max_searches: int = MAX_REFITS + 1  # of one residual, with a new fit before each
 
 
 def _fit_without(hit: Mask, components: Array, cleaned: Array) -> Array:
@@ -38,14 +42,31 @@ def _fit_without(hit: Mask, components: Array, cleaned: Array) -> Array:
     return scores @ components
 
 
+def _without_shared_bands(hit: Mask, removed: Array, fit: Array, widths: Array) -> Mask:
+    """Unmark what has the place and the shape of a band of the model: that band is just taller.
+
+    On the coarse grid of a smoothed spectrum, such a band can be as narrow as a spike.
+    """
+    hit = hit.copy()
+    for run in runs_of(hit):
+        peak = run.start + int(removed[run].argmax())
+        sides = peak + round(widths[peak]) * np.array([[-1, 1], [-2, 2]])
+        (near, far), (band_near, band_far) = (
+            row[peak] - row.take(sides, mode="clip").mean(axis=1) for row in (removed, fit)
+        )
+        if band_far > SHARED_BAND * far > 0 and near / far < band_near / band_far + SAME_SHAPE:
+            hit[run] = False
+    return hit
+
+
 def _clean_row(cleaner: Cleaner, trace: Trace, floor: Array) -> tuple[Array, Mask]:
     """Search one residual, and again whenever the spikes that were found change the fit."""
-    model, threshold, band_width = cleaner
+    model, threshold, band_width, max_searches = cleaner
     criteria, foreign = residual_criteria(threshold, band_width), False
     spectrum, fit, n_refits = trace.spectrum, trace.spectrum - trace.values, 0
     while True:
-        repaired, hit, n_bands = repair_trace(trace, criteria, model.grid)
-        if n_refits < MAX_REFITS and (n_refits or hit.any()):
+        repaired, hit, n_bands = found = repair_trace(trace, criteria, model.grid)
+        if n_refits + 1 < max_searches and (n_refits or hit.any()):
             refit = _fit_without(hit, model.components, fit + repaired)
             if (np.abs(refit - fit) > trace.noise).any():
                 fit, n_refits = refit, n_refits + 1
@@ -53,6 +74,10 @@ def _clean_row(cleaner: Cleaner, trace: Trace, floor: Array) -> tuple[Array, Mas
                 trace = Trace(spectrum - fit, spectrum, noise, limits)
                 continue
         if foreign or not (n_bands and hit.any()):
+            if not foreign:
+                repaired, hit, _ = level_ringing(trace, found, model.grid)
+            if model.grid is not None:
+                hit = _without_shared_bands(hit, trace.values - repaired, fit, model.grid.widths)
             return np.where(hit, fit + repaired, spectrum), hit
         # It has bands that the model lacks, so its other events get the benefit of the doubt.
         criteria, foreign = spectrum_criteria(threshold, FOREIGN_BAND_WIDTH * band_width), True

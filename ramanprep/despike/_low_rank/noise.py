@@ -45,33 +45,38 @@ def _shot_noise(sizes: Array, fit: Array) -> tuple[float, float]:
 
 
 def _usual_heights(heights: Array, noise: Array) -> Array:
-    """A bound on the bands that many spectra show in each channel, which need no closer look."""
-    crowding = float(quantiles(np.mean(heights > CERTAIN * noise, axis=0)[None])[0])
+    """A bound on the bands that many spectra show in each channel, which need no closer look.
+
+    `heights` has a row for each channel.
+    """
+    crowding = float(quantiles(np.mean(heights > CERTAIN * noise[:, None], axis=1)[None])[0])
     usual = USUAL_MARGIN * quantiles(
-        heights.T, max(USUAL_QUANTILE - 2 * crowding - 0.5 / len(heights), 0.5)
+        heights, max(USUAL_QUANTILE - 2 * crowding - 0.5 / heights.shape[1], 0.5)
     )
     # A flickering pixel has no shoulders.
     padded = np.pad(usual, 1, mode="reflect")
     return np.minimum(usual, MAX_OVER_SHOULDER * np.minimum(padded[:-2], padded[2:]))
 
 
-def describe_noise(X: Array, components: Array, threshold: float) -> Model:
-    """Complete the `components` of the spectra `X` to a model."""
+def describe_noise(
+    X: Array, components: Array, threshold: float, max_width: float = np.inf
+) -> Model:
+    """Complete the `components` of `X` to a model, whose grid is no coarser than `max_width`."""
     fit = X @ components.T @ components
     residuals = X - fit
     heights, floor = measure_heights(residuals), noise_floors(as_block(X))
-    widths = detector_widths(sample_rows(residuals, WIDTH_ROWS))
+    widths = np.minimum(detector_widths(sample_rows(residuals, WIDTH_ROWS)), max_width)
     grid = detector_grid(widths) if widths.max() >= MIN_WIDTH else None
     gain, level = _shot_noise(np.abs(heights), fit)
     shot = with_shot_noise(np.ones(X.shape[1]), fit, gain, level)
     heights /= shot
     scale = np.maximum(quantiles(np.abs(heights)), floor)
-    heights *= np.median(scale) / scale[:, None]
+    by_channel = np.multiply(heights.T, np.median(scale) / scale, order="C")
     # Few spectra need more channels for a steady estimate.
     width = max(3, VALUES_PER_LEVEL // len(X)) | 1
-    noise = MAD_TO_SIGMA * row_medians(np.abs(heights.T, order="C"))
+    noise = MAD_TO_SIGMA * row_medians(np.abs(by_channel))
     noise = uniform_filter1d(median_filter(noise, width, mode="reflect"), SMOOTHING, mode="nearest")
     noise = np.maximum(noise, max(MIN_CHANNEL_NOISE * np.median(noise), np.median(floor)))
     typical = max(float(np.median(roughness(residuals, noise * shot, grid))), MIN_ROUGHNESS)
-    thresholds = np.maximum(threshold * noise, _usual_heights(heights, noise))
+    thresholds = np.maximum(threshold * noise, _usual_heights(by_channel, noise))
     return Model(components, noise, thresholds, gain, level, typical, grid)

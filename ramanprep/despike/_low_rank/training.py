@@ -1,9 +1,12 @@
 """Learning components and noise from spectra that still hold their spikes."""
 
+import warnings
+
 import numpy as np
 from scipy.special import pdtrc
 
-from ramanprep._core.blocks import as_block, for_each_block, sample_indices
+from ramanprep._core.band_width import peak_widths
+from ramanprep._core.blocks import as_block, for_each_block, sample_indices, sample_rows
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.lookalikes import runs_of
 from ramanprep.despike._library import unit_rows
@@ -31,6 +34,12 @@ MIN_RECURRENCES = 4
 COMMON_SHARE = 0.3  # of the spectra: what hits one channel so often is signal
 CHANCE = 1e-3  # that cosmic rays alone make any channel of a set look recurrent
 TAPER = 0.6  # of its top: the ends of a band are lower
+
+BAND_ROWS = 24  # in which the bands are measured
+TALL_BAND = 0.1  # of the range of a spectrum
+CLEAR_BAND = 15.0  # in noise units
+MIN_NARROW_BANDS = 5  # places: fewer may be hot pixels
+SPIKE_WIDTH = 2.5  # detector channels at half height: most spikes are no wider
 
 
 def _leading_vectors(A: Array, rank: int) -> tuple[Array, Array]:
@@ -92,7 +101,8 @@ def _restore_recurring(X: Array, cleaned: Array, mask: Mask) -> None:
 
 
 def _clean_provisionally(X: Array, model: Model, band_width: float, n_jobs: int | None) -> Array:
-    cleaner = Cleaner(model, TRAINING_THRESHOLD, band_width)
+    # What a bent fit leaves of a spike is too little to bend the next components.
+    cleaner = Cleaner(model, TRAINING_THRESHOLD, band_width, max_searches=1)
     cleaned, mask = np.empty(X.shape), np.empty(X.shape, dtype=bool)
 
     def clean(rows: slice) -> None:
@@ -101,6 +111,22 @@ def _clean_provisionally(X: Array, model: Model, band_width: float, n_jobs: int 
     for_each_block(clean, X, n_jobs)
     _restore_recurring(X, cleaned, mask)
     return cleaned
+
+
+def _spike_like_band_width(X: Array, model: Model) -> float | None:
+    """The width of the narrower bands, if smoothing has made the usual spike just as wide."""
+    if model.grid is None:
+        return None
+    measured = [
+        peak_widths(fit, np.maximum(TALL_BAND * np.ptp(fit), CLEAR_BAND * model.noise))
+        for fit in model.fit(sample_rows(X, BAND_ROWS))
+    ]
+    places, widths = map(np.concatenate, zip(*measured, strict=True))
+    narrow = widths < SPIKE_WIDTH * model.grid.widths[places]
+    n_places = len(np.unique(model.grid.places[places[narrow]] // SPIKE_WIDTH))
+    if n_places < MIN_NARROW_BANDS or 4 * np.count_nonzero(narrow) < len(narrow):
+        return None
+    return float(np.median(widths[narrow]))
 
 
 def learn_model(
@@ -122,8 +148,18 @@ def learn_model(
         cleaned = _clean_provisionally(few, model, band_width, n_jobs)
         components = _find_components(cleaned, model, min(rank, largest), exact_rank=False)
         model = describe_noise(cleaned, components, TRAINING_THRESHOLD)
-    for exact_rank, limit in ((False, TRAINING_THRESHOLD), (n_components is not None, threshold)):
+    rounds = [(False, TRAINING_THRESHOLD), (n_components is not None, threshold)]
+    # A model that has not used up its rank already fits the spectra, and needs one round only.
+    for exact_rank, limit in rounds[len(model.components) < min(FIRST_RANKS[-1], largest) :]:
         cleaned = _clean_provisionally(X, model, band_width, n_jobs)
         components = _find_components(cleaned, model, largest, exact_rank=exact_rank)
         model = describe_noise(cleaned[noise_rows], components, limit)
+    if (width := _spike_like_band_width(cleaned, model)) is not None:
+        warnings.warn(
+            "Spikes cannot always be told from bands in these spectra: the noise shows smoothing "
+            f"or interpolation that makes a spike as wide as their sharper bands, {width:.1f} "
+            "channels. Only narrower spikes are removed. Export the raw spectra if you can.",
+            stacklevel=2,
+        )
+        model = describe_noise(cleaned[noise_rows], components, threshold, width / band_width)
     return model
