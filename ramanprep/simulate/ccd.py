@@ -55,6 +55,19 @@ class CCD:
     dark_doubling : float, default=6.02
         Degrees of warming that double the dark current: tenfold in 20, as Barton's iDus.
 
+    Notes
+    -----
+    A channel collects a Poisson number of electrons, of mean ``e = (irradiance * efficiency +
+    dark_current * rows_read) * exposure``. Each of its `n_reads` adds Gaussian read noise, is
+    divided by the gain, gets the bias and is rounded. So the counts have the mean
+    ``e / gain + n_reads * bias`` and the variance ``(e + n_reads * read_noise**2) / gain**2 +
+    n_reads / 12``. The last term is the rounding; it holds if the noise of a read is half a count
+    or more. Barton's Eq. 6.1 is printed without the square on the read noise; it is squared here,
+    as in Eq. 4.12.
+
+    As in real maps, 80% of the cosmic rays are 1 to 3 channels wide, 14% are smooth peaks of 4 to
+    6, and 6% are ragged tracks of 7 to 15. Their tops hold 700 to 20,000 electrons, log-uniform.
+
     Examples
     --------
     >>> ccd = CCD(dark_current=0.1, read_noise=4, gain=2, n_rows=200)
@@ -99,7 +112,9 @@ class CCD:
     def preset(cls, name: str, **changes: Any) -> Self:
         """The Andor "idus" (420 BR-DD) or "newton" (920 BVF) of Barton's Table 7.1.
 
-        Dark current at -80 C, read noise and gain are set; the rest are defaults or `changes`.
+        Dark current at -80 C, read noise and gain are set, to 0.2, 12.4 and 12.6 for the first and
+        0.002, 28.5 and 9 for the second. The table gives no rows and no efficiency curves, so the
+        rest are defaults or `changes`.
         """
         check_choice("name", name, tuple(PRESETS))
         return cls(**PRESETS[name]).replace(**changes)

@@ -75,7 +75,8 @@ def make_raman_classification(
         The shape of the substrate's background. Glass-like by default.
     variation : float, default=0.08
         Relative spread of each compound's amount. Brightness varies twice as much and the
-        backgrounds four times. Half of the variance is between subjects, half within them.
+        backgrounds four times; parts of the axis vary against each other a fifth as much. Half
+        of the variance is between subjects, half within them.
     drift : float, default=0.3
         Standard deviation of the axis error between subjects, in cm-1.
     spikes_per_spectrum : float, optional
@@ -95,6 +96,12 @@ def make_raman_classification(
         ``X = clean + baseline + spikes + noise``, all in counts and of the shape
         (n_spectra, n_channels); ``spike_mask``; and ``shifts``, each spectrum's drift.
         The baseline holds the backgrounds, the mean dark signal and the bias.
+
+    Notes
+    -----
+    The default cells are mixed from protein, lipid, nucleic acid and glycogen. Class 1 is denser,
+    so it is brighter, and it is richer in nucleic acid. The background fills the first principal
+    components, so `PCALDA` needs more of them on the raw spectra than on corrected ones.
 
     Examples
     --------

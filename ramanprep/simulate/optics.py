@@ -96,6 +96,10 @@ def scale_irradiance(
     ``(1 + substrate_reflectance)**2``, as a mirror returns both the laser and the scattered light.
     Only a grating efficiency curve needs `wavenumbers`, in cm-1.
 
+    The collection is ``(transmittance * numerical_aperture)**2`` times the integral of
+    ``exp(-2 * attenuation * z)`` over `Optics.section_um`, which changes with the laser and the
+    objective too. `thickness_um`, and reflectances between 0 and 1, extend Barton's model.
+
     Examples
     --------
     >>> scale_irradiance([100, 200], Optics(), Optics(substrate_reflectance=1))
