@@ -74,11 +74,12 @@ def rows(table: pd.DataFrame) -> Iterator[list[str]]:
 
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)
-    raw = json.loads((real_data_folder() / "studies" / "anchors.json").read_text())["raw"]
+    stored = json.loads((real_data_folder() / "studies" / "anchors.json").read_text())
+    raw, search = stored["raw"], stored["grid search"]
     fit_models = single_steps if "steps" in sys.argv else blend_and_winner
     results = {}
     for name in [one for one in sys.argv[1:] if one != "steps"] or raw:
-        results[name] = {"Raw": raw[name], **errors(name, fit_models)}
+        results[name] = {"Raw": raw[name], "Search": search[name], **errors(name, fit_models)}
         print(name, results[name], file=sys.stderr, flush=True)
     table = pd.DataFrame(results).T
     print_table(["Set", *table.columns], rows(table))
