@@ -19,7 +19,8 @@ from ramanprep._core.types import Array
 
 Correct = Callable[[Array, Array], Array]
 
-SEEDS = range(100, 105)  # not among those with which the constants of AutoBaseline were chosen
+SEEDS = range(100, 115)  # not among those with which the constants of AutoBaseline were chosen
+COMPARED_SEEDS = 5  # the other methods are slow
 TOLERANCE = 0.1
 N_CHANNELS, N_DRAWS = 1024, 12
 
@@ -64,18 +65,20 @@ def compare_soundness() -> None:
     spectra = judge["load"](real_data_folder() / "singles.npz").values()
 
     def rows() -> Iterator[list[str]]:
-        for name, correct in METHODS.items():
+        compared = [(name, SEEDS[:COMPARED_SEEDS]) for name in METHODS]
+        for name, seeds in [*compared, ("`AutoBaseline()`", SEEDS)]:
             scores = [
-                [list(judge["score"](correct, *pair, rng).values()) for pair in spectra]
-                for rng in map(np.random.default_rng, SEEDS)
+                [list(judge["score"](METHODS[name], *pair, rng).values()) for pair in spectra]
+                for rng in map(np.random.default_rng, seeds)
             ]
             failed = ~(np.array(scores) <= TOLERANCE)
             sound = 1 - failed.any(axis=2).mean(axis=1)
             summary = f"{sound.mean():.0%} ({sound.min():.0%} to {sound.max():.0%})"
-            yield [name, summary, *(f"{share:.0%}" for share in failed.mean(axis=(0, 1)))]
+            shares = (f"{share:.0%}" for share in failed.mean(axis=(0, 1)))
+            yield [name, str(len(seeds)), summary, *shares]
 
-    print(f"Shares of {len(spectra)} real spectra, over {len(SEEDS)} seeds:\n")
-    header = ["Method", "Sound", "Bands changed", "Background left", "Signal invented"]
+    print(f"Shares of {len(spectra)} real spectra:\n")
+    header = ["Method", "Seeds", "Sound", "Bands changed", "Background left", "Signal invented"]
     print_table(header, rows())
 
 

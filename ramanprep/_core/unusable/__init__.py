@@ -125,7 +125,7 @@ def blocked_channels(X: Array, axis: Array | None) -> Array:
     mean = sample.mean(axis=0)
     if axis is not None:
         rest = rest[np.unique(axis[rest], return_index=True)[1]]
-        reach = min(np.count_nonzero(axis[rest] < LASER_FILTER_REACH), len(rest) // 3)
+        reach = min(int((axis[rest] < LASER_FILTER_REACH).sum()), len(rest) // 3)
         if count := amplified_channels(mean[rest], reach):
             kinds[axis < axis[rest[count]]] = Kind.GARBAGE_END
             rest = rest[count:]

@@ -76,7 +76,8 @@ class AutoBaseline(BaselineTransformer):
     hole in the axis, get a baseline each.
 
     A band must come down on both sides to be told from background. One that an end of the spectrum
-    cuts through loses height, and so do the far wings of a broad Lorentzian band.
+    cuts through loses height, and so do the far wings of a broad Lorentzian band. A broad band
+    close to the laser is partly taken for the wing of the laser line.
 
     Examples
     --------
