@@ -52,7 +52,8 @@ def fit_piecewise(
         rank = min(n_components, np.linalg.matrix_rank(window - window[0]))
         if rank:
             slopes = PLSRegression(rank).fit(window, primary[:, channel]).coef_[0]
-            weights[channel, np.arange(start, stop) - channel + half_window] = slopes
+            first = half_window - min(channel, half_window)
+            weights[channel, first : first + len(slopes)] = slopes
             offset[channel] -= window.mean(axis=0) @ slopes
     return WindowedMap(weights, offset)
 
