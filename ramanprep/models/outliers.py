@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import find_peaks
 from sklearn.base import BaseEstimator, OutlierMixin
 
 from ramanprep._core.base import check_new_spectra, check_training_spectra
@@ -247,6 +246,8 @@ class OutlierDetector(OutlierMixin, BaseEstimator):
         return f"an extreme mixture of known features{self._blame(pattern[0])}"
 
     def _blame(self, pattern: Array) -> str:
+        from scipy.signal import find_peaks  # slow to import
+
         size = np.abs(gaussian_filter1d(pattern, BLAME_SMOOTHING))
         peaks = find_peaks(np.pad(size, 1), prominence=size.max() / 3)[0] - 1
         channels = peaks[np.argsort(-size[peaks])][:MAX_BLAMED]

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.signal import find_peaks
 from sklearn.utils.validation import check_is_fitted
 
 from ramanprep._core.validation import check_number
@@ -28,6 +27,8 @@ def importance(model: Any, *, n_labels: int = 6, ax: Axes | None = None) -> Axes
         How many of the highest peaks to mark with their position.
     ax : Axes, optional
     """
+    from scipy.signal import find_peaks  # slow to import
+
     check_number("n_labels", n_labels, at_least=0, integer=True)
     last = list_steps(model)[-1]
     check_is_fitted(last)

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.signal import find_peaks
 from sklearn.base import is_classifier
 from sklearn.metrics import roc_curve
 from sklearn.pipeline import Pipeline
@@ -198,6 +197,8 @@ def _importance(model: Any, raw: Spectra, cleaned: Spectra) -> tuple[Array, Arra
 
 def add_importance(page: Page, model: Any, raw: Spectra, cleaned: Spectra) -> None:
     """Add the bands that drive the model that was fitted on all the spectra."""
+    from scipy.signal import find_peaks  # slow to import
+
     found = _importance(model, raw, cleaned)
     if found is None or not found[1].any():
         return
