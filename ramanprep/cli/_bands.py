@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from typing import Any
 
 from ramanprep.bands.fitting.shapes import SHAPES
 from ramanprep.cli import _arguments, _reading
@@ -27,7 +28,7 @@ PARAMETER = re.compile(rf"^({'|'.join(PARAMETERS)})\b|(?<=Widen )window|(?<=leav
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    pair = {"type": float, "nargs": 2, "action": "append"}
+    pair: dict[str, Any] = {"type": float, "nargs": 2, "action": "append"}
     add("-o", "--output", type=_arguments.path, metavar="TABLE.xlsx", help="or .csv, or .txt")
     add("--band", metavar=("LOW", "HIGH"), help="area, height and centroid; may repeat", **pair)
     add(

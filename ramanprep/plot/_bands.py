@@ -36,7 +36,8 @@ def peak_fit(fit: PeakFit, row: int = 0, *, ax: Axes | None = None) -> Axes:
     top = max(curves["spectrum"].max() for curves in windows)
     bottom = min(curves[["spectrum", "background"]].min(axis=None) for curves in windows)
     zero = bottom - RESIDUAL_GAP * (top - bottom) - max(one["residual"].max() for one in windows)
-    status, handles, n_drawn = fit.status.iloc[row], {}, 0
+    status, n_drawn = fit.status.iloc[row], 0
+    handles: dict[str, Any] = {}
     for curves in windows:
         x, background = curves.index, curves["background"]
         (handles["spectrum"],) = ax.plot(x, curves["spectrum"], ".", color="#444444", markersize=3)

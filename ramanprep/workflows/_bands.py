@@ -154,7 +154,7 @@ def bands(
             f"Values are missing in {name_spectra(data, missing)}. Let the spectra be cleaned, "
             "which fills such gaps."
         )
-    settings = {"wavenumbers": data.axis, "n_jobs": n_jobs}
+    settings: dict[str, Any] = {"wavenumbers": data.axis, "n_jobs": n_jobs}
     integrator = fitter = fitted = None
     values = table = pd.DataFrame(index=range(len(data)))
     with noting_warnings(notes, data):

@@ -112,7 +112,9 @@ def add_mean(
     ranges = [*getattr(integrator, "ranges_", []), *getattr(fitter, "windows_", [])]
     for low, high in ranges:
         inside = (x >= low) & (x <= high)
-        figure.shade(x[inside], np.linspace(*y[inside][[0, -1]], inside.sum()), y[inside], 1)
+        if inside.any():
+            line = np.linspace(y[inside][0], y[inside][-1], inside.sum())
+            figure.shade(x[inside], line, y[inside], 1)
     figure.points(peaks["position"], np.interp(peaks["position"], x, y), index=2)
     # Labels that would overlap give way to those of taller peaks.
     labelled: list[float] = []

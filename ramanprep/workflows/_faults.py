@@ -45,7 +45,7 @@ def _kinds(raw: Spectra, cleaned: Spectra, changes: list[Change]) -> Array:
 
 def _where(found: Mask, raw: Spectra) -> tuple[Array, str]:
     rows = np.flatnonzero(found.any(axis=1))
-    return rows, f"at {name_ranges(raw, found.any(axis=0))} in {_name(raw, rows)}"
+    return rows, f"at {name_ranges(raw, found.max(axis=0))} in {_name(raw, rows)}"
 
 
 def _saturated(raw: Spectra, kinds: Array, changes: list[Change]) -> Iterator[Fault]:
