@@ -55,9 +55,12 @@ def real_maps() -> None:
 
 
 def exports() -> None:
-    cases = ("KPCARD", 2, False), ("KPCARD", 2, True), ("Sharpness", 1, False)
+    cases = ("KPCARD", False, 200), ("KPCARD", True, 200), ("Sharpness", False, 100)
     rows = (
-        [export, *(_on_maps(*case, export=export, n_spectra=200) for case in cases)]
+        [
+            export,
+            *(_on_maps(name, 1, unseen, export=export, n_spectra=n) for name, unseen, n in cases),
+        ]
         for export in EXPORTS
     )
     print_table(["Export", "KPCARD", "KPCARD, unseen", "Sharpness"], rows)

@@ -68,6 +68,15 @@ def test_a_sharp_band_is_not_taken_away_with_the_spike_beside_it(distance, heigh
     assert_allclose(top, X[:, 379:382], rtol=0.15 if distance == 5 else 0)
 
 
+@pytest.mark.parametrize("noise", [0, 0.002])
+def test_the_lower_band_of_a_doublet_is_no_spike(noise):
+    rng = np.random.default_rng(0)
+    share, distance, width = (rng.uniform(*span, (60, 1)) for span in [(0.15, 1), (4, 11), (4, 6)])
+    X = lorentzian(CHANNELS, 300.3, width) + share * lorentzian(CHANNELS, 300.3 + distance, width)
+    X += rng.normal(0, noise, X.shape)
+    assert not rp.SharpnessDespiker().fit(noisy_mixtures(1)).detect(X).any()
+
+
 def test_settings_that_need_components_earn_a_warning():
     with pytest.warns(UserWarning, match="Too few spectra.*no effect"):
         rp.KPCARDDespiker(2, threshold="paper").fit(replicates(5))

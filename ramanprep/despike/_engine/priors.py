@@ -19,7 +19,8 @@ WIDTH_STEPS = (1.0, 1.3, 1.7, 2.3, 3.0)  # the widths that one kernel mixes
 SCATTERED_HEIGHTS = {1.0: (2, 6, 20, 60, 200), 2.5: (2, 8, 30, 120, 600), 6.0: (2, 12, 80, 2000)}
 CENTRAL_HEIGHTS = (7, 30, 150)
 LONE_HEIGHTS = (8, 20, 60)
-BESIDE, BESIDE_HEIGHTS = (-9, -5, 5, 9), (30,)  # of a sharp band next to the event, in channels
+BESIDE = (-9, -5, 5, 9)  # channels from the event to a sharp band next to it
+BESIDE_HEIGHT, DOUBLET_HEIGHTS = 30, (0, 20)
 CENTRAL_REACH = 0.35  # of its width: how far the tallest channel may lie from a band's centre
 MIN_CONTRAST = 4  # a central band adds nothing unless it is this much sharper than the rest
 # Noise hides this much of the difference in width, so a low band needs no kernel quite as narrow.
@@ -90,8 +91,9 @@ def _bank(least_width: float, slack: float = 1.0) -> tuple[Array, Array, Array]:
         exact = _band_covariance(least_width, WIDTH_STEPS[:1], 0)
         bank += [(plain + height**2 * exact, height) for height in TALL_HEIGHTS]
         for place in BESIDE:
-            beside = _band_covariance(width, WIDTH_STEPS, place)
-            bank += [(plain + height**2 * beside, height) for height in BESIDE_HEIGHTS]
+            beside = plain + BESIDE_HEIGHT**2 * _band_covariance(width, WIDTH_STEPS, place)
+            # With a central band too, or the lower band of a doublet would pass for a spike.
+            bank += [(beside + height**2 * central, BESIDE_HEIGHT) for height in DOUBLET_HEIGHTS]
     covariances, roughness = map(np.array, zip(*bank, strict=True))
     precision = np.ascontiguousarray(np.linalg.inv(covariances).transpose(1, 2, 0))
     return precision, np.linalg.slogdet(covariances)[1], np.minimum(roughness, 1)
