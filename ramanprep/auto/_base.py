@@ -85,7 +85,7 @@ class AutoModel(BaseEstimator):
             inner = np.array([one.predictions for one in candidates])
             weights = blend_weights(task.residuals(inner), jointly=classify)
             self.candidates_ = self._table(candidates, weights, task)
-            kept = weights.any(axis=1)
+            kept = weights.max(axis=1) > 0
             kept[0] = True  # for best_pipeline_
             self.weights_ = weights[kept]
             # More samples call for a smaller penalty, but more replicates of the same ones do not.
