@@ -45,7 +45,7 @@ def examine(trace: Trace, event: Event, criteria: Criteria, findings: Findings) 
 
 
 def _is_mostly_unknown(window: Window) -> bool:
-    return WINDOW - np.count_nonzero(window.unknown) < MIN_KNOWN
+    return WINDOW - int(np.count_nonzero(window.unknown)) < MIN_KNOWN
 
 
 def _best_hypothesis(window: Window, criteria: Criteria) -> Hypothesis:

@@ -58,7 +58,7 @@ def fit_tails(values: Array, body: slice, width: float, noise: float) -> Array |
     if len(bends) < MIN_BENDS:
         return None
     widths = width * TRIAL_WIDTHS
-    terms = sum(w * _waves(offsets[at], widths) for w, at in zip(weights, stencil, strict=True))
+    terms = np.tensordot(weights, [_waves(offsets[at], widths) for at in stencil], axes=1)
     normal, projections = terms @ terms.transpose(0, 2, 1), terms @ bends
     normal += RIDGE * normal.max() * np.eye(normal.shape[1])
     amplitudes = np.linalg.solve(normal, projections[..., None])[..., 0]
