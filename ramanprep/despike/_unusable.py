@@ -5,6 +5,7 @@ import numpy as np
 from ramanprep._core.blocks import as_block
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.unusable import find_saturated
+from ramanprep._core.unusable.saturation import FULL_SCALE
 from ramanprep.despike._engine.evidence import MAX_WIDTH
 from ramanprep.despike._engine.lookalikes import runs_of
 
@@ -22,6 +23,8 @@ def laser_channels(axis: Array | None, n_channels: int) -> Mask:
 def keep_collapsed_tops(block: Array, out: Array, mask: Mask) -> None:
     """Undo the repairs around saturated tops that were stored as zeros, or that overflowed."""
     rows = np.flatnonzero(mask.any(axis=1))
+    hit = block[rows]  # few hold a zero, or span enough to have overflowed
+    rows = rows[(hit == 0).any(axis=1) | (np.ptp(hit, axis=1) > FULL_SCALE / 2)]
     if not len(rows):
         return
     for row, saturated in zip(rows, find_saturated(as_block(block[rows])), strict=True):
