@@ -19,6 +19,7 @@ FINE_ENOUGH = 1.5  # in noise units: a window in this unit needs no closer look
 MIN_ZOOM = 0.7  # a closer look is worth its time if the unit shrinks to this share
 MAX_TAIL = 6.0  # what a closer look may add to a spike, in units of the coarser one
 MAX_LOBE = 0.35  # of a spike's height: how far interpolation can swing below the spectrum beside it
+MIN_LOBE = 2.5  # in noise units: a shallower dip is noise
 RINGING_REACH = 3  # channels
 
 
@@ -72,7 +73,10 @@ def _best_growth(window: Window, criteria: Criteria, top: float, max_tail: float
     for growth in rank_hypotheses(window, criteria, RINGING_REACH):
         excess = checks.excess_of(window, growth)
         lobe = -excess.min(initial=0)
-        if lobe <= MAX_LOBE * top and excess.max(initial=0) <= max(max_tail, lobe):
+        rings = MIN_LOBE < lobe <= MAX_LOBE * top
+        if (rings or checks.is_positive(window, growth)) and excess.max(initial=0) <= max(
+            max_tail, lobe
+        ):
             break
     return growth
 
