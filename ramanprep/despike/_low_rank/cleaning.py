@@ -30,7 +30,6 @@ class Cleaner(NamedTuple):
     model: Model
     threshold: float
     band_width: float
-    max_searches: int = MAX_REFITS + 1  # of one residual, with a new fit before each
 
 
 def _fit_without(hit: Mask, components: Array, cleaned: Array) -> Array:
@@ -61,12 +60,12 @@ def _without_shared_bands(hit: Mask, removed: Array, fit: Array, widths: Array) 
 
 def _clean_row(cleaner: Cleaner, trace: Trace, floor: Array) -> tuple[Array, Mask]:
     """Search one residual, and again whenever the spikes that were found change the fit."""
-    model, threshold, band_width, max_searches = cleaner
+    model, threshold, band_width = cleaner
     criteria, foreign = residual_criteria(threshold, band_width), False
     spectrum, fit, n_refits = trace.spectrum, trace.spectrum - trace.values, 0
     while True:
         repaired, hit, n_bands = found = repair_trace(trace, criteria, model.grid)
-        if n_refits + 1 < max_searches and (n_refits or hit.any()):
+        if n_refits < MAX_REFITS and (n_refits or hit.any()):
             refit = _fit_without(hit, model.components, fit + repaired)
             if (np.abs(refit - fit) > trace.noise).any():
                 fit, n_refits = refit, n_refits + 1

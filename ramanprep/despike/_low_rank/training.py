@@ -101,8 +101,7 @@ def _restore_recurring(X: Array, cleaned: Array, mask: Mask) -> None:
 
 
 def _clean_provisionally(X: Array, model: Model, band_width: float, n_jobs: int | None) -> Array:
-    # What a bent fit leaves of a spike is too little to bend the next components.
-    cleaner = Cleaner(model, TRAINING_THRESHOLD, band_width, max_searches=1)
+    cleaner = Cleaner(model, TRAINING_THRESHOLD, band_width)
     cleaned, mask = np.empty(X.shape), np.empty(X.shape, dtype=bool)
 
     def clean(rows: slice) -> None:
