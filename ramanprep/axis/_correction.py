@@ -63,7 +63,7 @@ def _fit(found: Array, accepted: Array, order: int, seams: Array) -> _Fit:
     return _Fit(correction, correction.apply(found) - accepted, (basis * inverse.T).sum(axis=1))
 
 
-def _best_fit(found: Array, accepted: Array, orders: range, precision: float, seams: Array) -> _Fit:
+def _best_fit(found: Array, accepted: Array, orders: range, close_fit: float, seams: Array) -> _Fit:
     """The fit with the lowest Bayesian information criterion, corrected for few lines."""
     n = len(found)
 
@@ -72,7 +72,7 @@ def _best_fit(found: Array, accepted: Array, orders: range, precision: float, se
         if fit.correction.polynomial.degree() > max(3, orders[0]) and fit.leverages.max() > 0.95:
             return np.inf
         terms = round(fit.leverages.sum())
-        variance = max(np.mean(fit.residuals**2), precision**2)
+        variance = max(np.mean(fit.residuals**2), close_fit**2)
         spare = n - terms - 1
         return n * np.log(variance) + terms * np.log(n) * n / spare if spare > 0 else np.inf
 
@@ -81,25 +81,33 @@ def _best_fit(found: Array, accepted: Array, orders: range, precision: float, se
 
 
 def fit_correction(
-    found: Array, accepted: Array, orders: range, precision: float, seams: Array = NO_SEAMS
+    found: Array,
+    accepted: Array,
+    orders: range,
+    precision: float,
+    seams: Array = NO_SEAMS,
+    *,
+    close_fit: float | None = None,
 ) -> tuple[Correction, Mask]:
     """Fit the best of `orders`, and mark the lines used: all but a fifth at most, as outliers.
 
-    Residuals below `precision` count as none: they buy no further term and make no outlier.
+    Residuals below `precision` make no outlier. Those with an RMS below `close_fit`, by default
+    the same, buy no further term.
     """
+    close_fit = precision if close_fit is None else close_fit
     if len(found) <= orders[0]:
         raise ValueError(
             f"order={orders[0]} needs at least {orders[0] + 1} lines, but {len(found)} could be "
             "used. Lower it, or leave it at 'auto'."
         )
     used = np.ones(len(found), dtype=bool)
-    fit = _best_fit(found, accepted, orders, precision, seams)
+    fit = _best_fit(found, accepted, orders, close_fit, seams)
     for _ in range(len(found) // 5):
         if used.sum() < fit.leverages.sum() + 2.5:  # too few to tell which one is wrong
             break
         others = used.copy()
         others[np.flatnonzero(used)[fit.standardised().argmax()]] = False
-        refit = _best_fit(found[others], accepted[others], orders, precision, seams)
+        refit = _best_fit(found[others], accepted[others], orders, close_fit, seams)
         scatter = max(MAD_TO_SIGMA * np.median(refit.standardised()), precision)
         if fit.standardised().max() <= OUTLIER_SIGMAS * scatter:
             break

@@ -191,7 +191,10 @@ class WavenumberCalibrator(NewAxisTransformer):
             orders = range(4 if self.neon is None else 1)
         else:
             orders = range(self.order, self.order + 1)
-        correction, used = fit_correction(found, accepted, orders, precision)
+        # A bend that is left in errs most between the bands, by up to three times its RMS at them.
+        correction, used = fit_correction(
+            found, accepted, orders, precision, close_fit=precision / 2
+        )
         calibrated = correction.apply(axis)
         refuse_turning(axis, calibrated)
         warn_if_unsupported(correction, found[used], accepted[used], axis, "cm-1")

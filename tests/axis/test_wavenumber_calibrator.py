@@ -3,7 +3,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
@@ -31,6 +31,8 @@ def standard_spectrum(name, axis=TRUE, seed=0):
     st.floats(-5, 5),
     st.floats(-4, 4),
 )
+@example("polystyrene", 0, 0, 2)
+@example("cyclohexane", 0, 0, 2)
 def test_shift_stretch_and_bend_are_undone(name, shift, stretch, bend):
     nominal = TRUE + np.polyval([bend, stretch, shift], np.linspace(-1, 1, len(TRUE)))
     calibrator = WavenumberCalibrator(name, wavenumbers=nominal).fit([standard_spectrum(name)])
