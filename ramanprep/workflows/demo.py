@@ -31,7 +31,7 @@ def simulate_cells(random_state: int = 0) -> Spectra:
         data.X,
         data.wavenumbers,
         names=np.array(
-            [f"{one}, cell {row % N_REPLICATES + 1}" for row, one in enumerate(subjects)]
+            [f"{one} cell {row % N_REPLICATES + 1}" for row, one in enumerate(subjects)]
         ),
         labels=np.array(["healthy", "tumour"])[data.y],
         groups=np.array(subjects),
