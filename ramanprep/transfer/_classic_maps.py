@@ -52,7 +52,7 @@ def fit_piecewise(
         rank = min(n_components, np.linalg.matrix_rank(window - window[0]))
         if rank:
             slopes = PLSRegression(rank).fit(window, primary[:, channel]).coef_[0]
-            first = half_window - min(channel, half_window)
+            first = max(0, half_window - int(channel))
             weights[channel, first : first + len(slopes)] = slopes
             offset[channel] -= window.mean(axis=0) @ slopes
     return WindowedMap(weights, offset)

@@ -161,7 +161,7 @@ class AugmentedModel(MetaEstimatorMixin, BaseEstimator):
         basis = legendre_basis(axis, n_channels, CURVE_ORDER) / np.sqrt(CURVE_ORDER + 1)
         gains, backgrounds = rng.normal(size=(2, n_spectra, len(basis))) @ basis
 
-        copy = shift_rows(X, axis, self.shift * rng.standard_normal(n_spectra))
+        copy = shift_rows(X, axis, rng.normal(0, self.shift, len(X)))
         blurs = np.abs(rng.normal(0, self.width, n_spectra)) / channel_step(axis)
         for row in np.flatnonzero(blurs):
             copy[row] = gaussian_filter1d(copy[row], blurs[row], mode="nearest")
