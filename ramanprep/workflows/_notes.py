@@ -58,6 +58,8 @@ def noting_warnings(
             warnings.simplefilter("always", UserWarning)
             # Which spikes were removed from so few spectra is noted instead.
             warnings.filterwarnings("ignore", TOO_FEW_SPECTRA)
+            # A fold may lack a class, since the predictions of all folds are scored together.
+            warnings.filterwarnings("ignore", "The least populated class in y")
             yield
     finally:
         for one in caught:

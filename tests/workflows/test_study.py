@@ -78,3 +78,9 @@ def test_default_folds_do_not_outnumber_the_largest_class():
     )
     with pytest.raises(ValueError, match="largest class has only 6"):
         study(twelve, folds=8)
+
+
+def test_a_class_with_fewer_spectra_than_folds_needs_no_note():
+    spectra = cells()
+    rare = spectra[(spectra.labels == "healthy") | np.isin(np.arange(36), [3, 9, 15])]
+    assert not [note for note in study(rare, folds=4).notes if "n_splits" in note]
