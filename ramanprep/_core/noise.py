@@ -29,3 +29,10 @@ def difference_noise(block: Array, lag: int) -> Array:
     sizes = np.empty((len(block), block.shape[1] - 2 * lag))
     _second_differences(as_block(block), lag, sizes)
     return row_medians(sizes) * (MAD_TO_SIGMA / np.sqrt(6.0))
+
+
+def fourth_differences(values: Array, lag: int) -> Array:
+    """Along the last axis, between channels that lie `lag` apart. Bands hardly reach them."""
+    for _ in range(4):
+        values = values[..., lag:] - values[..., :-lag]
+    return values

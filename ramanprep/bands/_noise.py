@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from ramanprep._core.noise import MAD_TO_SIGMA
+from ramanprep._core.noise import MAD_TO_SIGMA, fourth_differences
 from ramanprep._core.types import Array
 
 LAGS = (1, 2, 3, 4, 6, 8, 12, 16)
@@ -17,9 +17,7 @@ ROUNDING = 1e-6  # of the largest value: what single precision leaves of noise-f
 
 def _deviations(y: Array, lag: int) -> Array:
     """Fourth differences, which smooth bands hardly reach, scaled so their median is the noise."""
-    for _ in range(4):
-        y = y[..., lag:] - y[..., :-lag]
-    return np.abs(y) * (MAD_TO_SIGMA / np.sqrt(70.0))
+    return np.abs(fourth_differences(y, lag)) * (MAD_TO_SIGMA / np.sqrt(70.0))
 
 
 def correlation_length(y: Array, step: float) -> int:

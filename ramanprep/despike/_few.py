@@ -8,7 +8,7 @@ from ramanprep._core.blocks import as_block
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._comparison import running_median, with_band_noise
 from ramanprep.despike._engine.exports import repair_trace
-from ramanprep.despike._engine.grid import MIN_WIDTH, detector_grid, detector_widths
+from ramanprep.despike._engine.grid import detector_widths, residual_grid
 from ramanprep.despike._engine.lookalikes import runs_of
 from ramanprep.despike._engine.noise import local_noise
 from ramanprep.despike._engine.priors import residual_criteria
@@ -82,10 +82,8 @@ def _clean_by_difference(
 ) -> tuple[Array, Mask] | None:
     """Search the residual from `fit`, or give None if the spectrum has bands that `fit` lacks."""
     residual = as_block((cleaned - fit)[None])
-    widths, grid, noise = detector_widths(residual), None, local_noise(residual)[0]
-    if widths.max() >= MIN_WIDTH:
-        grid = detector_grid(widths)
-        noise = noise_on_grid(cleaned - fit, grid)
+    grid = residual_grid(detector_widths(residual))
+    noise = local_noise(residual)[0] if grid is None else noise_on_grid(residual[0], grid)
     noise = with_band_noise(noise, fit)
     if np.mean(np.abs(residual) > threshold * noise) > MAX_MISFIT:
         return None

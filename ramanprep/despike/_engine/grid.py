@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import map_coordinates
 
+from ramanprep._core.noise import fourth_differences
 from ramanprep._core.types import Array
 
 LAGS = (1, 2, 3, 4, 6)  # in channels; the last is the greatest width that can be found
@@ -30,10 +31,9 @@ MIN_WIDTH = 1.2  # up to here a spike in a residual stays sharp enough to be fou
 
 def _roughness(rows: Array, lag: int) -> Array:
     """The size of each row's fourth differences between channels that lie `lag` apart."""
-    for _ in range(4):
-        rows = rows[:, lag:] - rows[:, :-lag]
-    rank = int(QUIET_SHARE * rows.shape[1])
-    return np.partition(np.abs(rows), rank, axis=1)[:, rank]
+    sizes = np.abs(fourth_differences(rows, lag))
+    rank = int(QUIET_SHARE * sizes.shape[1])
+    return np.partition(sizes, rank, axis=1)[:, rank]
 
 
 def _ratios(rows: Array) -> list[float]:
@@ -130,3 +130,8 @@ def detector_grid(widths: Array) -> DetectorGrid:
     return DetectorGrid(
         np.interp(np.arange(n_steps + 1), places, np.arange(len(widths))), places, widths
     )
+
+
+def residual_grid(widths: Array) -> DetectorGrid | None:
+    """The grid on which to search a residual, or None if its spikes are sharp as they are."""
+    return detector_grid(widths) if widths.max() >= MIN_WIDTH else None

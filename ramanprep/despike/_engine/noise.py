@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ramanprep._core.jit import reordering_kernel
-from ramanprep._core.noise import MAD_TO_SIGMA
+from ramanprep._core.noise import MAD_TO_SIGMA, fourth_differences
 from ramanprep._core.types import Array
 
 SHOT_NOISE = 0.1  # variance that a band may bring, per unit of its height over the noise
@@ -37,9 +37,7 @@ def noise_floors(block: Array) -> Array:
 
 def _segment_noise(block: Array, starts: Array, size: int, lag: int) -> Array:
     """The noise from median fourth differences, which even narrow bands hardly raise."""
-    differences = block
-    for _ in range(4):
-        differences = differences[:, lag:] - differences[:, :-lag]
+    differences = fourth_differences(block, lag)
     segments = sliding_window_view(np.abs(differences), size - 4 * lag, axis=1)[:, starts]
     segments.sort(axis=2)
     return segments[:, :, segments.shape[2] // 2] * (MAD_TO_SIGMA / np.sqrt(70))

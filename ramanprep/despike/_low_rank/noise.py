@@ -7,7 +7,7 @@ from ramanprep._core.blocks import as_block, sample_rows
 from ramanprep._core.median import row_medians, row_ranks
 from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array
-from ramanprep.despike._engine.grid import MIN_WIDTH, detector_grid, detector_widths
+from ramanprep.despike._engine.grid import detector_widths, residual_grid
 from ramanprep.despike._engine.noise import noise_floors
 from ramanprep.despike._engine.screening import measure_heights
 from ramanprep.despike._low_rank.model import Model, roughness, with_shot_noise
@@ -66,7 +66,7 @@ def describe_noise(
     residuals = X - fit
     heights, floor = measure_heights(residuals), noise_floors(as_block(X))
     widths = np.minimum(detector_widths(sample_rows(residuals, WIDTH_ROWS)), max_width)
-    grid = detector_grid(widths) if widths.max() >= MIN_WIDTH else None
+    grid = residual_grid(widths)
     gain, level = _shot_noise(np.abs(heights), fit)
     shot = with_shot_noise(np.ones(X.shape[1]), fit, gain, level)
     heights /= shot
