@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,3 +26,18 @@ def kernel(function: Function) -> Function:
 def reordering_kernel(function: Function) -> Function:
     """Like `kernel`, but sums may be reordered and fused, so that reductions vectorise."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def root_kernel(function: Function) -> Function:
+    """Like `kernel`, but neither it nor what it calls can allocate, so no references are counted."""
+    return _compile(function, _nrt=False)
+
+
+def inner_kernel(function: Function) -> Function:
+    """For what only kernels call. It needs no entry from Python, so it compiles sooner."""
+    return cast(Function, register_jitable(error_model="numpy")(function))
+
+
+def inlined_kernel(function: Function) -> Function:
+    """Like `inner_kernel`, for a step with one caller. Every level of calls is compiled anew."""
+    return cast(Function, numba.njit(inline="always")(function))

@@ -92,7 +92,9 @@ lane_bits = _only_in_kernels("lane_bits")  # lane_bits(flags): a uint16 with a b
 lowest_bit = _only_in_kernels("lowest_bit")  # lowest_bit(uint64): the position of its lowest 1
 total = _only_in_kernels("total")  # total(lanes): their sum
 largest = _only_in_kernels("largest")  # largest(lanes)
+least = _only_in_kernels("least")  # least(lanes)
 exp = _only_in_kernels("exp")
+log = _only_in_kernels("log")
 sqrt = _only_in_kernels("sqrt")
 # These see any C-ordered array as (-1, LANES), such as a group of shape (n_channels, LANES).
 load = _only_in_kernels("load")  # load(group, channel)
@@ -126,8 +128,8 @@ def _emit_bits(builder: Any, flags: Any) -> Any:
     return builder.bitcast(flags, ir.IntType(LANES))
 
 
-def _larger(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+def _extreme(sign: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.select(builder.fcmp_ordered(sign, a, b), a, b)
 
 
 def _reduction(combine: Callable[..., Any]) -> Callable[..., Any]:
@@ -175,9 +177,11 @@ _define(where, _NUMBERS, lambda builder, flags, a, b: builder.select(flags, a, b
 _define(any_lane, types.boolean, _emit_any, 1)
 _define(lane_bits, types.uint16, _emit_bits, 1)
 _define(total, types.float64, _reduction(ir.IRBuilder.fadd), 1)
-_define(largest, types.float64, _reduction(_larger), 1)
+_define(largest, types.float64, _reduction(_extreme(">")), 1)
+_define(least, types.float64, _reduction(_extreme("<")), 1)
 _define(abs, _NUMBERS, _llvm_function("fabs"), 1)
 _define(sqrt, _NUMBERS, _llvm_function("sqrt"), 1)
+_define(log, _NUMBERS, _llvm_function("log"), 1)
 _define(exp, _NUMBERS, _emit_exp, 1)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ramanprep._core.blocks import as_block
 from ramanprep._core.jit import kernel
-from ramanprep._core.lanes import LANES, largest, load, spread, total, where
+from ramanprep._core.lanes import LANES, largest, least, load, spread, total, where
 from ramanprep._core.types import Array
 
 MAX_GUESSES = 30
@@ -23,7 +23,7 @@ def _split(values: Array, guess: float) -> tuple[int, float, float]:
         counts = where(x > guess, counts, counts + 1)
         lower, upper = where(x > guess, -np.inf, x), where(x > guess, x, np.inf)
         belows, aboves = where(lower > belows, lower, belows), where(upper < aboves, upper, aboves)
-    count, below, above = int(total(counts)), largest(belows), -largest(0 - aboves)
+    count, below, above = int(total(counts)), largest(belows), least(aboves)
     for i in range(len(values) - len(values) % LANES, len(values)):
         x = values[np.uintp(i)]
         count += not x > guess

@@ -7,13 +7,12 @@ import numpy as np
 from ramanprep._core.blocks import as_block
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._comparison import running_median, with_band_noise
-from ramanprep.despike._engine.exports import repair_trace
+from ramanprep.despike._engine.exports import repair_traces
 from ramanprep.despike._engine.grid import detector_widths, residual_grid
-from ramanprep.despike._engine.lookalikes import runs_of
+from ramanprep.despike._engine.masks import runs_of
 from ramanprep.despike._engine.noise import local_noise
 from ramanprep.despike._engine.priors import residual_criteria
 from ramanprep.despike._engine.records import Trace
-from ramanprep.despike._engine.search import ONE_AT_A_TIME
 from ramanprep.despike._engine.single import BAND_WIDTH, THRESHOLD, clean_alone, noise_on_grid
 from ramanprep.despike._library import other_rows
 
@@ -83,13 +82,13 @@ def _clean_by_difference(
     """Search the residual from `fit`, or give None if the spectrum has bands that `fit` lacks."""
     residual = as_block((cleaned - fit)[None])
     grid = residual_grid(detector_widths(residual))
-    noise = local_noise(residual)[0] if grid is None else noise_on_grid(residual[0], grid)
-    noise = with_band_noise(noise, fit)
+    noise = local_noise(residual) if grid is None else noise_on_grid(residual, grid)
+    noise = with_band_noise(noise[0], fit)
     if np.mean(np.abs(residual) > threshold * noise) > MAX_MISFIT:
         return None
-    trace = Trace(spectrum - fit, spectrum, noise, threshold * noise)
-    with ONE_AT_A_TIME:
-        repaired, hit, n_bands = repair_trace(trace, residual_criteria(threshold, band_width), grid)
+    traces = Trace(spectrum - fit, spectrum, noise, threshold * noise).rows(None)
+    found = repair_traces(traces, residual_criteria(threshold, band_width), grid)
+    repaired, hit, n_bands = found.rows(0)
     return None if n_bands else (np.where(hit, fit + repaired, spectrum), hit)
 
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ramanprep as rp
-from ramanprep.despike._engine.lookalikes import runs_of
+from ramanprep.despike._engine.masks import runs_of
 from tests.synthetic import AXIS, gaussian, lorentzian, mixtures, noisy_mixtures
 
 CHANNELS = np.arange(len(AXIS))

@@ -1,14 +1,16 @@
 """Spikes in exported spectra, which interpolation or smoothing has widened and made to ring."""
 
+from collections import defaultdict
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.grid import DetectorGrid
-from ramanprep.despike._engine.lookalikes import runs_of
+from ramanprep.despike._engine.masks import runs_in, runs_of
 from ramanprep.despike._engine.priors import Criteria
-from ramanprep.despike._engine.records import Trace
-from ramanprep.despike._engine.search import Outcome, repair_spikes
+from ramanprep.despike._engine.records import Outcome, Trace
+from ramanprep.despike._engine.search import repair_spikes
 from ramanprep.despike._engine.tails import MIN_HEIGHT, fit_tails
 
 # The widest ringing is that of sinc interpolation: 1 / pi of the spike, over the distance.
@@ -22,31 +24,40 @@ CLEAR_LOBE = 3.0  # in noise units
 BODY = 0.2  # of its height: the channels above it are the spike itself
 
 
-def repair_trace(trace: Trace, criteria: Criteria, grid: DetectorGrid | None) -> Outcome:
-    """Repair the spikes of `trace`, and the ringing around them."""
-    found = _repair_on_grid(trace, criteria, grid)
-    if not found.hit.any():
-        return found
-    tails = _sinc_tails(trace, found, grid)
-    if not tails.any():
-        return found
-    again = _repair_on_grid(_with_values(trace, trace.values - tails), criteria, grid)
-    return again._replace(hit=again.hit | (tails != 0)) if again.hit.any() else found
+def repair_traces(traces: Trace, criteria: Criteria, grid: DetectorGrid | None) -> Outcome:
+    """Repair the spikes in a block of `traces`, and the ringing around them."""
+    found = _repair_on_grid(traces, criteria, grid)
+    for row, tails in _sinc_tails(traces, found, grid).items():
+        values, spectrum, noise, limits = traces.rows([row])
+        again = _repair_on_grid(
+            Trace(values - tails, spectrum - tails, noise, limits), criteria, grid
+        )
+        if again.hit.any():
+            found.put([row], again._replace(hit=again.hit | (tails != 0)))
+    return found
 
 
-def level_ringing(trace: Trace, found: Outcome, grid: DetectorGrid | None) -> Outcome:
-    """In a residual without bands, put its local level in place of all that rings.
+def level_ringing(traces: Trace, found: Outcome, grid: DetectorGrid | None) -> None:
+    """In each residual without bands, put its local level in place of all that rings.
 
     The search fills a spike from the channels beside it, so the lobes that it left bend the fill.
     """
-    if found.n_bands:
-        return found
-    lag = 1 if grid is None else round(grid.widths.max())
-    lobes = trace.values < -CLEAR_LOBE * trace.noise
-    runs = [r for r in runs_of(found.hit) if lobes[max(r.start - lag, 0) : r.stop + lag].any()]
-    if not runs:
-        return found
-    places = np.arange(len(found.hit), dtype=float) if grid is None else grid.places
+    lag, lobes = (
+        1 if grid is None else round(grid.widths.max()),
+        traces.values < -CLEAR_LOBE * traces.noise,
+    )
+    ringing = defaultdict(list)
+    for row, run in runs_in(found.hit):
+        if not found.n_bands[row] and lobes[row, max(run.start - lag, 0) : run.stop + lag].any():
+            ringing[row].append(run)
+    places = np.arange(lobes.shape[1], dtype=float) if grid is None else grid.places
+    for row, runs in ringing.items():
+        _level_row(traces.rows(row), found.rows(row), runs, lobes[row], places, lag)
+
+
+def _level_row(
+    trace: Trace, found: Outcome, runs: list[slice], lobes: Mask, places: Array, lag: int
+) -> None:
     weights = np.where(found.hit, FILLED_WEIGHT, 1.0)
     reach = LEVEL_REACH * len(places) / places[-1]
     level = np.divide(*gaussian_filter1d([weights * found.repaired, weights], reach))
@@ -61,52 +72,67 @@ def level_ringing(trace: Trace, found: Outcome, grid: DetectorGrid | None) -> Ou
         if flat[run].all()
     ]
     ringing = flat & _with_lobes(cores, np.abs(trace.values - level), trace.noise, places)
-    return Outcome(np.where(ringing, level, found.repaired), found.hit | ringing, 0)
+    found.repaired[ringing], found.hit[ringing] = level[ringing], True
 
 
-def _sinc_tails(trace: Trace, found: Outcome, grid: DetectorGrid | None) -> Array:
-    """The sum of the long tails of the spikes that were found, as far as they are visible."""
-    total, removed = np.zeros(len(found.hit)), trace.values - found.repaired
-    for run in sorted(runs_of(found.hit), key=lambda run: -removed[run].max()):
-        peak = run.start + int(removed[run].argmax())
-        noise = trace.noise[peak]
-        if total[peak] or removed[peak] < MIN_HEIGHT * noise:
+def _sinc_tails(traces: Trace, found: Outcome, grid: DetectorGrid | None) -> dict[int, Array]:
+    """For each row that has any, the sum of the visible long tails of the spikes that were found."""
+    spikes = []
+    for row, run in runs_in(found.hit):
+        removed = (traces.values[row, run] - found.repaired[row, run]).tolist()
+        top = max(removed)
+        body = [run.start + i for i, height in enumerate(removed) if height > BODY * top]
+        if top >= MIN_HEIGHT * traces.noise[row, peak := run.start + removed.index(top)]:
+            spikes.append((top, row, peak, slice(body[0], body[-1] + 1)))
+    totals: dict[int, Array] = {}
+    for _, row, peak, core in sorted(spikes, key=lambda spike: -spike[0]):
+        if row in totals and totals[row][peak]:
             continue
-        body = run.start + np.flatnonzero(removed[run] > BODY * removed[peak])
-        width = 1.0 if grid is None else grid.widths[peak]
-        tails = fit_tails(trace.values - total, slice(body[0], body[-1] + 1), width, noise)
+        noise, width = traces.noise[row, peak], 1.0 if grid is None else grid.widths[peak]
+        tails = fit_tails(traces.values[row] - totals.get(row, 0), core, width, noise)
         if tails is not None and len(visible := np.flatnonzero(np.abs(tails) > noise)):
-            total[visible[0] : visible[-1] + 1] += tails[visible[0] : visible[-1] + 1]
-    return total
+            tails[: visible[0]] = tails[visible[-1] + 1 :] = 0
+            totals[row] = totals.get(row, 0) + tails
+    return totals
 
 
-def _repair_on_grid(trace: Trace, criteria: Criteria, grid: DetectorGrid | None) -> Outcome:
-    """Search `trace`; given a `grid`, first for the spikes that are sharp only on that."""
+def _repair_on_grid(traces: Trace, criteria: Criteria, grid: DetectorGrid | None) -> Outcome:
+    """Search `traces`; given a `grid`, first for the spikes that are sharp only on that."""
     if grid is None:
-        return repair_spikes(trace, criteria)
-    phases = np.arange(criteria.n_phases) / criteria.n_phases
-    attempts = [_search_grid(trace, criteria, grid.shifted(phase)) for phase in phases]
+        return repair_spikes(traces, criteria)
+    grids = [grid.shifted(k / criteria.n_phases) for k in range(criteria.n_phases)]
+    samples = zip(*(_sample(traces, each) for each in grids), strict=True)
+    found, n = repair_spikes(Trace(*map(np.vstack, samples)), criteria), len(traces.values)
+    attempts = [
+        _carry_back(traces, found.rows(slice(k * n, (k + 1) * n)), each)
+        for k, each in enumerate(grids)
+    ]
     # What was added after the interpolation is sharper than the grid, and would ring on it.
-    attempts.append(repair_spikes(trace, criteria))
-    values, hit = trace.values.copy(), np.zeros(len(trace.values), dtype=bool)
-    found_any = np.any([attempt.hit for attempt in attempts], axis=0)
-    for run in runs_of(found_any):
-        finders = [attempt for attempt in attempts if attempt.hit[run].any()]
-        best = min(finders, key=lambda attempt: _untidiness(attempt, run, trace.noise, grid))
-        values[run], hit[run] = best.repaired[run], best.hit[run]
+    attempts.append(repair_spikes(traces, criteria))
+    values, hit = traces.values.copy(), np.zeros(traces.values.shape, dtype=bool)
+    for row, run in runs_in(np.any([attempt.hit for attempt in attempts], axis=0)):
+        finders = [attempt.rows(row) for attempt in attempts if attempt.hit[row, run].any()]
+        best = min(finders, key=lambda attempt: _untidiness(attempt, run, traces.noise[row], grid))
+        values[row, run], hit[row, run] = best.repaired[run], best.hit[run]
     return Outcome(values, hit, attempts[0].n_bands)
 
 
-def _search_grid(trace: Trace, criteria: Criteria, grid: DetectorGrid) -> Outcome:
-    """Search the trace as sampled on `grid`, and carry the repairs back to its own channels."""
-    values, spectrum = grid.sample(trace.values), grid.sample(trace.spectrum)
-    coarse = Trace(values, spectrum, grid.pick(trace.noise), grid.pick(trace.limits))
-    found = repair_spikes(coarse, criteria)
-    if not found.hit.any():
-        return Outcome(trace.values, np.zeros(len(trace.values), dtype=bool), found.n_bands)
-    smooth = grid.restore(found.repaired)
-    hit = _with_lobes(runs_of(found.hit), np.abs(trace.values - smooth), trace.noise, grid.places)
-    return Outcome(np.where(hit, smooth, trace.values), hit, found.n_bands)
+def _sample(traces: Trace, grid: DetectorGrid) -> Trace:
+    values = grid.sample(traces.values)
+    spectrum = values if traces.spectrum is traces.values else grid.sample(traces.spectrum)
+    return Trace(values, spectrum, grid.pick(traces.noise), grid.pick(traces.limits))
+
+
+def _carry_back(traces: Trace, found: Outcome, grid: DetectorGrid) -> Outcome:
+    """Apply the repairs that were `found` on `grid` to the channels of `traces`."""
+    repaired, hit = traces.values.copy(), np.zeros(traces.values.shape, dtype=bool)
+    for row in np.flatnonzero(found.hit.any(axis=1)):
+        smooth, spikes = grid.restore(found.repaired[row]), runs_of(found.hit[row])
+        hit[row] = _with_lobes(
+            spikes, np.abs(repaired[row] - smooth), traces.noise[row], grid.places
+        )
+        repaired[row, hit[row]] = smooth[hit[row]]
+    return Outcome(repaired, hit, found.n_bands)
 
 
 def _untidiness(attempt: Outcome, run: slice, noise: Array, grid: DetectorGrid) -> float:
@@ -115,10 +141,6 @@ def _untidiness(attempt: Outcome, run: slice, noise: Array, grid: DetectorGrid) 
     near = attempt.repaired[max(run.start - 3 * lag, 0) : run.stop + 3 * lag] / noise[run.start]
     bends = near[: -2 * lag] - 2 * near[lag:-lag] + near[2 * lag :]
     return float(bends @ bends / 6 + FILL_CHARGE * np.count_nonzero(attempt.hit[run]))
-
-
-def _with_values(trace: Trace, values: Array) -> Trace:
-    return trace._replace(values=values, spectrum=trace.spectrum + (values - trace.values))
 
 
 def _with_lobes(spikes: list[slice], remains: Array, noise: Array, places: Array) -> Mask:

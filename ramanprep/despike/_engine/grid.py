@@ -109,13 +109,13 @@ class DetectorGrid(NamedTuple):
         )
         return DetectorGrid(points, self.places - phase, self.widths)
 
-    def sample(self, values: Array) -> Array:
-        """Interpolate one row of the export at the points."""
-        return _spline(values, self.points)
+    def sample(self, rows: Array) -> Array:
+        """Interpolate rows of the export at the points."""
+        return np.array([_spline(row, self.points) for row in rows])
 
-    def pick(self, values: Array) -> Array:
-        """Take the channel nearest to each point, for a slowly changing row such as the noise."""
-        return values[np.rint(self.points).astype(int)]
+    def pick(self, rows: Array) -> Array:
+        """Take the channel nearest to each point, for slowly changing rows such as the noise."""
+        return rows[:, np.rint(self.points).astype(int)]
 
     def restore(self, values: Array) -> Array:
         """Interpolate values at the points back onto the channels of the export."""

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from ramanprep._core.types import Array, Mask
-from ramanprep.despike._engine.evidence import MAX_WIDTH
+from ramanprep.despike._engine.runs import MAX_WIDTH
 from ramanprep.despike._engine.records import KEPT, Trace
-from ramanprep.despike._engine.screening import measure_heights, measure_kinks
+from ramanprep.despike._engine.masks import places_of, runs_in, runs_of
 
 PLATEAU_TOLERANCE = 0.01  # of the range: a dark frame or a flat field leaves a plateau uneven
 MIN_EXACT_PLATEAU, MIN_UNEVEN_PLATEAU = 2, 4  # channels
@@ -24,18 +24,10 @@ NARROW_DROP = 0.6  # of its height: what a narrow peak loses within two channels
 MIN_SHOULDER, BARE_SHOULDER = 0.03, 0.1  # of a peak's height, in the channel beside it
 
 
-def runs_of(mask: Mask) -> list[slice]:
-    """The stretches in which a 1-D mask is true."""
-    padded = np.concatenate(([False], mask, [False]))
-    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
-    return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
-
-
 def _is_ramp(outward: Array, noise: float) -> bool:
     """Whether values that lead away from a plateau sink over several channels, or else jump."""
-    if len(outward) < 4:
-        return False
-    top, near, far = outward[:3] - outward[:MAX_WIDTH].min()
+    values = outward[:MAX_WIDTH].tolist()
+    top, near, far = (value - min(values) for value in values[:3])
     return bool(near > NEAR_RAMP * top and far > max(FAR_RAMP * top, CLEAR_OF_NOISE * noise))
 
 
@@ -45,66 +37,59 @@ def _descent(outward: Array) -> int:
     return next((i for i, (a, b) in enumerate(pairwise(values)) if b >= a), len(values) - 1)
 
 
-def keep_plateaus(spectrum: Array, noise: Array, state: Array) -> None:
+def keep_plateaus(traces: Trace, state: Array) -> None:
     """Mark saturated bands as KEPT, since their corners are sharp."""
-    top = spectrum.max()
-    at_top = spectrum >= top - PLATEAU_TOLERANCE * (top - spectrum.min())
-    if np.count_nonzero(at_top) < MIN_EXACT_PLATEAU:
-        return
-    for run in runs_of(at_top):
-        width = run.stop - run.start
-        exact = width > 1 and len(set(spectrum[run].tolist())) == 1
-        if width < (MIN_EXACT_PLATEAU if exact else MIN_UNEVEN_PLATEAU):
+    tops, bottoms = traces.spectrum.max(axis=1), traces.spectrum.min(axis=1)
+    at_top = traces.spectrum >= (tops - PLATEAU_TOLERANCE * (tops - bottoms))[:, None]
+    for row, run in runs_in(at_top, MIN_EXACT_PLATEAU):
+        spectrum, width = traces.spectrum[row], run.stop - run.start
+        exact = len(set(spectrum[run].tolist())) == 1
+        if not exact and width < MIN_UNEVEN_PLATEAU:
             continue
         sides = [spectrum[run.start :: -1], spectrum[run.stop - 1 :]]
-        ramps = [_is_ramp(side, noise[run.start]) for side in sides if len(side) > 3]
+        ramps = [_is_ramp(side, traces.noise[row, run.start]) for side in sides if len(side) > 3]
         if (exact and width > MAX_WIDTH) or (ramps and all(ramps)):
             left, right = (_descent(side) for side in sides)
-            state[run.start - left : run.stop + right] = KEPT
+            state[row, run.start - left : run.stop + right] = KEPT
 
 
-def keep_dips(trace: Trace, state: Array) -> None:
+def keep_dips(traces: Trace, heights: Array, kinks: Array, state: Array) -> None:
     """Mark narrow dips as KEPT, or the channels beside them would seem to be spikes."""
-    values, limits, kinks = trace.values, trace.limits, np.empty(len(state))
-    heights = measure_heights(values[None])[0]
-    measure_kinks(values, kinks)
-    for channel in np.flatnonzero((kinks < -limits) & (heights < -limits)).tolist():
-        # The foot of a spike lies no lower than its surroundings, and a valley has steep sides.
-        around = values[max(channel - DIP_REACH, 0) : channel + DIP_REACH + 1].tolist()
-        centre = min(channel, DIP_REACH)
-        sides = around[: max(centre - 2, 0)] + around[centre + 3 :]
-        depth = min(sides) - around[centre]
-        if max(around) - min(sides) > RINGS_BESIDE * depth:
-            continue
-        if depth > max(limits[channel], -DIP_DEPTH * kinks[channel], (max(sides) - min(sides)) / 2):
-            state[channel] = KEPT
+    rows, channels = places_of(np.maximum(heights, kinks) < -traces.limits)
+    reach = channels[:, None] + np.arange(-DIP_REACH, DIP_REACH + 1)
+    inside = reach.clip(0, heights.shape[1] - 1)
+    around = np.where(reach == inside, traces.values[rows[:, None], inside], np.nan)
+    sides = around[:, np.abs(np.arange(-DIP_REACH, DIP_REACH + 1)) > 2]
+    lowest, highest = np.fmin.reduce(sides, axis=1), np.fmax.reduce(sides, axis=1)
+    # The foot of a spike lies no lower than its surroundings, and a valley has steep sides.
+    depths = lowest - around[:, DIP_REACH]
+    deep = depths > np.maximum(traces.limits[rows, channels], -DIP_DEPTH * kinks[rows, channels])
+    ringing = np.fmax.reduce(around, axis=1) - lowest > RINGS_BESIDE * depths
+    dips = deep & ~ringing & (depths > (highest - lowest) / 2)
+    state[rows[dips], channels[dips]] = KEPT
 
 
-def keep_lines(trace: Trace, hit: Mask, repaired: Array) -> None:
+def keep_lines(traces: Trace, heights: Array, hit: Mask, repaired: Array) -> None:
     """Undo the repairs of a line spectrum, such as that of a neon lamp.
 
     It has many narrow peaks, nearly all with a shoulder on both sides, where most spikes have a
     bare side or a ragged top. Only tall peaks with two bare sides stay repaired.
     """
-    values, heights = trace.values, measure_heights(trace.values[None])[0]
-    tall = heights > LINE_HEIGHT * trace.noise
-    falling = values[:-1] > values[1:]
-    tall[1:] &= ~falling
-    peaks = (tall[:-1] & falling).nonzero()[0]
-    if len(peaks) < MIN_LINES:
-        return
-    around = values.take(peaks[:, None] + np.arange(-3, 4), mode="clip")
+    repairs = np.flatnonzero(hit.any(axis=1))
+    rows, peaks = places_of(heights[repairs] > LINE_HEIGHT * traces.noise[repairs])
+    rows, reach = repairs[rows], (peaks[:, None] + np.arange(-3, 4)).clip(0, hit.shape[1] - 1)
+    around = traces.values[rows[:, None], reach]
+    is_peak = (around[:, 2] <= around[:, 3]) & (around[:, 3] > around[:, 4])
+    rows, peaks, around = rows[is_peak], peaks[is_peak], around[is_peak]
     floors = np.stack([around[:, :2].min(axis=1), around[:, 5:].min(axis=1)], axis=1)
     tops = around[:, 3] - floors.min(axis=1)
     shoulders = (around[:, [2, 4]] - floors) / tops[:, None]
-    narrow = around[:, [1, 5]].mean(axis=1) < around[:, 3] - NARROW_DROP * heights[peaks]
-    lines = (shoulders.min(axis=1) > MIN_SHOULDER) & (around[:, [1, 5]] < around[:, [2, 4]]).all(
-        axis=1
-    )
-    suspects = narrow | hit[peaks]
-    if np.count_nonzero(lines & narrow) < max(MIN_LINES, LINE_SHARE * np.count_nonzero(suspects)):
-        return
-    bare = peaks[shoulders.max(axis=1) < BARE_SHOULDER]
-    for run in runs_of(hit):
-        if not ((run.start <= bare) & (bare < run.stop)).any():
-            hit[run], repaired[run] = False, values[run]
+    narrow = around[:, [1, 5]].mean(axis=1) < around[:, 3] - NARROW_DROP * heights[rows, peaks]
+    tapering = (around[:, [1, 5]] < around[:, [2, 4]]).all(axis=1)
+    lines = narrow & tapering & (shoulders.min(axis=1) > MIN_SHOULDER)
+    n_lines, n_suspects = (np.bincount(rows, each) for each in (lines, narrow | hit[rows, peaks]))
+    for row in np.flatnonzero(n_lines >= np.maximum(MIN_LINES, LINE_SHARE * n_suspects)):
+        bare = peaks[(rows == row) & (shoulders.max(axis=1) < BARE_SHOULDER)]
+        for run in runs_of(hit[row]):
+            if not ((run.start <= bare) & (bare < run.stop)).any():
+                hit[row, run], repaired[row, run] = False, traces.values[row, run]

@@ -1,10 +1,11 @@
 """The noise along one spectrum, measured on that spectrum."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from ramanprep._core.jit import reordering_kernel
-from ramanprep._core.noise import MAD_TO_SIGMA, fourth_differences
+from ramanprep._core.blocks import as_block
+from ramanprep._core.jit import kernel, reordering_kernel
+from ramanprep._core.median import row_ranks
+from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array
 
 SHOT_NOISE = 0.1  # variance that a band may bring, per unit of its height over the noise
@@ -35,12 +36,39 @@ def noise_floors(block: Array) -> Array:
     return floors
 
 
+@kernel
+def _cut_segments(block: Array, starts: Array, lag: int, sizes: Array, segments: Array) -> None:
+    """Fill `segments` with the `sizes` of each row's fourth differences from `starts` on."""
+    for row in range(len(block)):
+        a, b, c = block[row], block[row, lag:], block[row, 2 * lag :]
+        d, e = block[row, 3 * lag :], block[row, 4 * lag :]
+        for i in range(len(e)):
+            left, right = (c[i] - b[i]) - (b[i] - a[i]), (e[i] - d[i]) - (d[i] - c[i])
+            middle = (d[i] - c[i]) - (c[i] - b[i])
+            sizes[i] = abs((right - middle) - (middle - left))
+        for k in range(len(starts)):
+            source, segment = sizes[starts[k] :], segments[row * len(starts) + k]
+            for i in range(len(segment)):
+                segment[i] = source[i]
+
+
 def _segment_noise(block: Array, starts: Array, size: int, lag: int) -> Array:
     """The noise from median fourth differences, which even narrow bands hardly raise."""
-    differences = fourth_differences(block, lag)
-    segments = sliding_window_view(np.abs(differences), size - 4 * lag, axis=1)[:, starts]
-    segments.sort(axis=2)
-    return segments[:, :, segments.shape[2] // 2] * (MAD_TO_SIGMA / np.sqrt(70))
+    segments = np.empty((len(block) * len(starts), size - 4 * lag))
+    _cut_segments(as_block(block), starts, lag, np.empty(block.shape[1]), segments)
+    medians = row_ranks(segments, segments.shape[1] // 2).reshape(len(block), len(starts))
+    return medians * (MAD_TO_SIGMA / np.sqrt(70))
+
+
+@kernel
+def _interpolate(levels: Array, places: Array, floors: Array, noise: Array) -> None:
+    """Read each row of `levels` at the fractional `places`, but never below its floor."""
+    last = levels.shape[1] - 1
+    for row in range(len(levels)):
+        for i in range(len(places)):
+            k = int(places[i])
+            left, right = levels[row, np.uintp(k)], levels[row, np.uintp(min(k + 1, last))]
+            noise[row, i] = max(left + (places[i] - k) * (right - left), floors[row])
 
 
 def measure_noise(block: Array) -> tuple[Array, Array]:
@@ -56,8 +84,12 @@ def measure_noise(block: Array) -> tuple[Array, Array]:
     ratios = np.divide(coarse, levels, out=np.ones_like(levels), where=levels > 0)
     hidden = np.maximum(np.quantile(ratios, 0.25, axis=1, method="lower"), 1)
     levels *= hidden[:, None]
-    noise = np.array([np.interp(np.arange(n), starts + (size - 1) / 2, row) for row in levels])
-    return np.maximum(noise, noise_floors(block)[:, None]), hidden
+    places, noise = (
+        np.interp(np.arange(n), starts + (size - 1) / 2, np.arange(len(starts))),
+        np.empty(block.shape),
+    )
+    _interpolate(levels, places, noise_floors(block), noise)
+    return noise, hidden
 
 
 def local_noise(block: Array) -> Array:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ramanprep._core.lanes import LANES
 from ramanprep._core.types import Array
 from ramanprep.despike._engine.window import HALF_WINDOW, WINDOW
 
@@ -32,10 +33,10 @@ BAND_STEP, BAND_BEND = 1.7, 2.6
 
 
 class Kernels(NamedTuple):
-    """The bank of kernels. They come last in each array, so that loops over them vectorise."""
+    """The bank of kernels, in groups that are worked on side by side. The plainest come first."""
 
-    precision: Array  # (WINDOW, WINDOW, n_kernels): the inverse covariances
-    deviance: Array  # (n_kernels,): -2 log of each one's normalisation and prior probability
+    precision: Array  # (n_groups, WINDOW, WINDOW, LANES): the inverse covariances
+    deviance: Array  # (n_groups, LANES): -2 log of each one's normalisation and prior probability
 
 
 class Criteria(NamedTuple):
@@ -70,8 +71,8 @@ def _band_covariance(width: float, steps: tuple[float, ...], place: float | None
 
 
 @lru_cache(maxsize=8)
-def _bank(least_width: float, slack: float = 1.0) -> tuple[Array, Array, Array]:
-    """The kernels' precisions, their log-determinants, and how far each holds narrow bands."""
+def _bank(least_width: float, slack: float = 1.0) -> Kernels:
+    """The kernels for bands that are at least `least_width` wide."""
     channels, width = np.linspace(-1, 1, WINDOW), slack * least_width
     plain = np.eye(WINDOW) + LINE_VARIANCE * (1 + np.outer(channels, channels))
     backgrounds = [(plain, 0.0)]
@@ -95,16 +96,17 @@ def _bank(least_width: float, slack: float = 1.0) -> tuple[Array, Array, Array]:
             # With a central band too, or the lower band of a doublet would pass for a spike.
             bank += [(beside + height**2 * central, BESIDE_HEIGHT) for height in DOUBLET_HEIGHTS]
     covariances, roughness = map(np.array, zip(*bank, strict=True))
-    precision = np.ascontiguousarray(np.linalg.inv(covariances).transpose(1, 2, 0))
-    return precision, np.linalg.slogdet(covariances)[1], np.minimum(roughness, 1)
+    deviance = np.linalg.slogdet(covariances)[1] + RARE_BAND_DEVIANCE * np.minimum(roughness, 1)
+    groups = np.pad(deviance.argsort(), (0, -len(bank) % LANES), mode="edge").reshape(-1, LANES)
+    precision = np.moveaxis(np.linalg.inv(covariances)[groups], 1, -1)
+    return Kernels(np.ascontiguousarray(precision), deviance[groups])
 
 
 def residual_criteria(threshold: float, band_width: float) -> Criteria:
     """For the residual of a model, in which a band is rare, and a spike on a band rarer still."""
-    precision, deviance, has_bands = _bank(float(band_width))
     return Criteria(
         float(threshold),
-        Kernels(precision, deviance + RARE_BAND_DEVIANCE * has_bands),
+        _bank(float(band_width)),
         spike_deviance=7.0,
         width_deviance=0.8,
         min_step=_steepest_step(band_width),
@@ -117,10 +119,9 @@ def residual_criteria(threshold: float, band_width: float) -> Criteria:
 
 def spectrum_criteria(threshold: float, band_width: float) -> Criteria:
     """For a spectrum in which bands are expected."""
-    precision, deviance, has_bands = _bank(float(band_width), LOW_BAND_SLACK)
     return Criteria(
         float(threshold),
-        Kernels(precision, deviance + RARE_BAND_DEVIANCE * has_bands),
+        _bank(float(band_width), LOW_BAND_SLACK),
         spike_deviance=10.0,
         width_deviance=2.5,
         min_step=_steepest_step(band_width),

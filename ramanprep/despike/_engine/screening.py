@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ramanprep._core.blocks import as_block
 from ramanprep._core.jit import kernel, reordering_kernel
 from ramanprep._core.types import Array, Mask
 
@@ -10,10 +11,8 @@ KINK_WEIGHT = 6**-0.5  # gives a kink the noise of a height
 
 
 @reordering_kernel
-def measure_heights(block: Array) -> Array:
-    """Each value's height over the mean of two flanks, which lie clear of the widest spike."""
+def _fill_heights(block: Array, sums: Array, heights: Array) -> None:
     n, pad = block.shape[1], 2 * FLANK - 1
-    heights, sums = np.empty(block.shape), np.empty(n + 2 * pad + 1)
     a, b, c, d = sums, sums[FLANK:], sums[pad + FLANK :], sums[2 * pad + 1 :]
     for row in range(len(block)):
         sums[0] = total = 0.0
@@ -25,31 +24,34 @@ def measure_heights(block: Array) -> Array:
             sums[i + 1] = total
         for i in range(n):
             heights[row, i] = block[row, i] - (b[i] - a[i] + d[i] - c[i]) * (0.5 / FLANK)
+
+
+def measure_heights(block: Array) -> Array:
+    """Each value's height over the mean of two flanks, which lie clear of the widest spike."""
+    heights = np.empty(block.shape)
+    _fill_heights(as_block(block), np.empty(block.shape[1] + 4 * FLANK - 1), heights)
     return heights
 
 
 @kernel
-def measure_kinks(values: Array, kinks: Array) -> None:
-    """Each value's weighted second difference; at the ends, as if the spectrum were mirrored."""
-    centre, right, inner, last = values[1:], values[2:], kinks[1:], len(values) - 1
-    for i in range(len(right)):
-        inner[i] = KINK_WEIGHT * ((centre[i] - values[i]) - (right[i] - centre[i]))
-    kinks[0] = KINK_WEIGHT * 2 * (values[0] - values[1])
-    kinks[last] = KINK_WEIGHT * 2 * (values[last] - values[last - 1])
-
-
-@kernel
-def _count_outliers(block: Array, heights: Array, limits: Array, kinks: Array, out: Array) -> None:
+def _fill_kinks(block: Array, kinks: Array) -> None:
+    last = block.shape[1] - 1
     for row in range(len(block)):
-        measure_kinks(block[row], kinks)
-        count = 0
-        for i in range(len(kinks)):
-            count += (heights[row, i] > limits[row, i]) | (kinks[i] > limits[row, i])
-        out[row] = count
+        values, centre, right, inner = block[row], block[row, 1:], block[row, 2:], kinks[row, 1:]
+        for i in range(len(right)):
+            inner[i] = KINK_WEIGHT * ((centre[i] - values[i]) - (right[i] - centre[i]))
+        kinks[row, 0] = KINK_WEIGHT * 2 * (values[0] - values[1])
+        kinks[row, last] = KINK_WEIGHT * 2 * (values[last] - values[last - 1])
+
+
+def measure_kinks(block: Array) -> Array:
+    """Each value's weighted second difference; at the ends, as if the spectrum were mirrored."""
+    kinks = np.empty(block.shape)
+    _fill_kinks(as_block(block), kinks)
+    return kinks
 
 
 def stand_out(block: Array, limits: Array) -> Mask:
     """Mark the rows in which a height or a kink calls for a closer look."""
-    counts = np.empty(len(block), np.int64)
-    _count_outliers(block, measure_heights(block), limits, np.empty(block.shape[1]), counts)
-    return counts > 0
+    heights = measure_heights(block)
+    return np.asarray((np.maximum(heights, measure_kinks(block), out=heights) > limits).any(axis=1))

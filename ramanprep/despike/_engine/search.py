@@ -1,35 +1,47 @@
-"""Finding and repairing all spikes of one spectrum, or of its residual from a model."""
+"""Finding and repairing all spikes of spectra, or of their residuals from a model."""
 
-import threading
 from typing import NamedTuple
 
 import numpy as np
 
-from ramanprep._core.jit import kernel
+from ramanprep._core.blocks import as_block
+from ramanprep._core.jit import inner_kernel, root_kernel
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.event import examine
 from ramanprep.despike._engine.lookalikes import keep_dips, keep_lines, keep_plateaus
+from ramanprep.despike._engine.masks import places_of
 from ramanprep.despike._engine.priors import Criteria
-from ramanprep.despike._engine.records import CLEAN, KEPT, SPIKE, SUSPECT, Event, Findings, Trace
+from ramanprep.despike._engine.records import (
+    CLEAN,
+    KEPT,
+    SPIKE,
+    SUSPECT,
+    Event,
+    Findings,
+    Outcome,
+    Trace,
+)
 from ramanprep.despike._engine.screening import measure_heights, measure_kinks
 from ramanprep.despike._engine.window import CORE
+from ramanprep.despike._engine.workspace import Workspace, new_workspace
 
 MAX_SWEEPS = 4  # a repair can uncover a smaller spike beside it
 SHARP_EDGE = 0.5  # a step of this share of an event's height makes it a suspect
 CLEAR_BAND = 1.5  # times the limit: a band that noise does not explain
-# A search is many small steps. Threads that trade the GIL at each are slower than one thread.
-ONE_AT_A_TIME = threading.Lock()
 
 
-class Outcome(NamedTuple):
-    """The result of searching one trace."""
+class Agenda(NamedTuple):
+    """What one sweep over a block has to judge."""
 
-    repaired: Array
-    hit: Mask
-    n_bands: int  # the clear bands that were met
+    rows: Array  # with `channels`, the seeds of events: row by row, and the strongest first
+    channels: Array
+    heights: Array
+    kinked: Mask
+    waiting: Mask  # for a verdict in this sweep
+    unjudged: Mask  # may get one in a later sweep
 
 
-@kernel
+@inner_kernel
 def _mark_suspects(values: Array, heights: Array, limits: Array, state: Array) -> None:
     """Mark what has a sharp edge, so that one spike does not spoil the verdict on another."""
     n = len(values)
@@ -46,63 +58,73 @@ def _mark_suspects(values: Array, heights: Array, limits: Array, state: Array) -
         start, top, jump = i + 1, 0.0, 0.0
 
 
-def repair_spikes(trace: Trace, criteria: Criteria) -> Outcome:
-    """Examine every event of `trace` that exceeds its limits, and repair the spikes among them."""
-    findings = Findings(np.zeros(len(trace.values), np.int8), trace.values.copy())
-    state, repaired = findings
-    keep_plateaus(trace.spectrum, trace.noise, state)
-    unjudged, n_bands = state == CLEAN, 0
-    keep_dips(trace, state)
+@root_kernel
+def _sweep(
+    traces: Trace,
+    criteria: Criteria,
+    agenda: Agenda,
+    found: Findings,
+    space: Workspace,
+    n_spikes: Array,
+    n_bands: Array,
+) -> None:
+    """Examine the events of the `agenda` in turn, and count each row's spikes and bands."""
+    for k in range(len(agenda.rows)):
+        row, seed = agenda.rows[k], agenda.channels[k]
+        state, heights, limits = found.state[row], agenda.heights[row], traces.limits[row]
+        if k == 0 or row != agenda.rows[k - 1]:
+            _mark_suspects(found.repaired[row], heights, limits, state)
+        if not agenda.waiting[row, seed] or state[seed] == SPIKE or state[seed] == KEPT:
+            continue
+        start, stop, height, n = seed, seed + 1, -np.inf, len(state)
+        while start > 0 and heights[start - 1] > limits[start - 1]:
+            start -= 1
+        while stop < n and heights[stop] > limits[stop]:
+            stop += 1
+        for i in range(start, stop):
+            state[i] = CLEAN if state[i] == SUSPECT else state[i]
+        for i in range(max(seed - CORE, 0), min(seed + CORE + 1, n)):
+            height = max(height, heights[i]) if state[i] == CLEAN else height
+        trace = Trace(traces.values[row], traces.spectrum[row], traces.noise[row], limits)
+        event = Event(seed, height, traces.noise[row, seed])
+        is_spike = examine(trace, event, criteria, Findings(state, found.repaired[row]), space)
+        n_spikes[row] += is_spike
+        n_bands[row] += not is_spike and heights[seed] > CLEAR_BAND * limits[seed]
+        for i in range(max(start - 1, 0), min(stop + 1, n)):
+            # The rest of a band needs a verdict of its own only where it is kinked.
+            agenda.unjudged[row, i] &= is_spike or (agenda.kinked[row, i] and abs(i - seed) > 1)
+            agenda.waiting[row, i] &= agenda.unjudged[row, i] and not is_spike
+
+
+def _agenda(traces: Trace, heights: Array, kinks: Array, unjudged: Mask, min_kink: float) -> Agenda:
+    kinked = kinks > min_kink * traces.limits
+    waiting = ((heights > traces.limits) | kinked) & unjudged
+    rows, channels = seeds = places_of(waiting)
+    strength = (np.maximum(heights[seeds], 0) + np.maximum(kinks[seeds], 0)) / traces.noise[seeds]
+    order = np.lexsort((-strength, rows))
+    return Agenda(rows, channels[order], heights, kinked, waiting, unjudged)
+
+
+def repair_spikes(traces: Trace, criteria: Criteria) -> Outcome:
+    """Examine every event in a block of `traces`, and repair the spikes among them."""
+    traces, space = Trace(*map(as_block, traces)), new_workspace()
+    state, repaired = found = Findings(np.zeros(traces.values.shape, np.int8), traces.values.copy())
+    raw_heights, kinks = measure_heights(repaired), measure_kinks(repaired)
+    keep_plateaus(traces, state)
+    heights, unjudged, n_bands = raw_heights.copy(), state == CLEAN, np.zeros(len(state), np.int64)
+    keep_dips(traces, heights, kinks, state)
     for _ in range(MAX_SWEEPS):
-        new_spikes, new_bands = _sweep(trace, criteria, findings, unjudged)
-        n_bands += new_bands
-        if not new_spikes:
+        agenda = _agenda(traces, heights, kinks, unjudged, criteria.min_kink)
+        n_spikes = np.zeros_like(n_bands)
+        _sweep(traces, criteria, agenda, found, space, n_spikes, n_bands)
+        if not (changed := n_spikes > 0).any():
             break
         state[state == SUSPECT] = CLEAN
-        unjudged &= state == CLEAN
+        unjudged &= (state == CLEAN) & changed[:, None]
+        heights[changed], kinks[changed] = (
+            measure_heights(repaired[changed]),
+            measure_kinks(repaired[changed]),
+        )
     hit = state == SPIKE
-    if hit.any():
-        keep_lines(trace, hit, repaired)
+    keep_lines(traces, raw_heights, hit, repaired)
     return Outcome(repaired, hit, n_bands)
-
-
-def _sweep(trace: Trace, criteria: Criteria, findings: Findings, unjudged: Mask) -> tuple[int, int]:
-    """Examine the `unjudged` events, strongest first. Return the numbers of spikes and bands."""
-    state, repaired = findings
-    heights, kinks = measure_heights(repaired[None])[0], np.empty(len(repaired))
-    measure_kinks(repaired, kinks)
-    high, kinked = heights > trace.limits, kinks > criteria.min_kink * trace.limits
-    seeds = np.flatnonzero((high | kinked) & unjudged)
-    if not len(seeds):
-        return 0, 0
-    _mark_suspects(repaired, heights, trace.limits, state)
-    strength = (np.maximum(heights[seeds], 0) + np.maximum(kinks[seeds], 0)) / trace.noise[seeds]
-    waiting, n_spikes, n_bands = unjudged.copy(), 0, 0
-    for seed in seeds[np.argsort(-strength, kind="stable")].tolist():
-        if not waiting[seed] or state[seed] in (SPIKE, KEPT):
-            continue
-        start, stop = _extent(high, seed)
-        own = state[start:stop]
-        own[own == SUSPECT] = CLEAN
-        span, core = slice(max(start - 1, 0), stop + 1), slice(max(seed - CORE, 0), seed + CORE + 1)
-        height = float(heights[core][state[core] == CLEAN].max())
-        if examine(trace, Event(seed, height, float(trace.noise[seed])), criteria, findings):
-            n_spikes += 1
-            waiting[span] = False
-        else:
-            n_bands += heights[seed] > CLEAR_BAND * trace.limits[seed]
-            # The rest of a band needs a verdict of its own only where it is kinked.
-            unjudged[span] &= kinked[span]
-            unjudged[max(seed - 1, 0) : seed + 2] = False
-            waiting[span] &= unjudged[span]
-    return n_spikes, n_bands
-
-
-def _extent(high: Mask, seed: int) -> tuple[int, int]:
-    """The start and stop of the `high` channels that adjoin `seed`."""
-    start, stop = seed, seed + 1
-    while start > 0 and high[start - 1]:
-        start -= 1
-    while stop < len(high) and high[stop]:
-        stop += 1
-    return start, stop

@@ -4,15 +4,14 @@ import numpy as np
 
 from ramanprep._core.blocks import as_block
 from ramanprep._core.types import Array, Mask
-from ramanprep.despike._engine.exports import repair_trace
+from ramanprep.despike._engine.exports import repair_traces
 from ramanprep.despike._engine.grid import DetectorGrid, detector_grid, detector_widths
-from ramanprep.despike._engine.lookalikes import runs_of
+from ramanprep.despike._engine.masks import runs_in
 from ramanprep.despike._engine.noise import local_noise, measure_noise, noise_floors
 from ramanprep.despike._engine.periodicity import strongest_periods, widths_from_periods
 from ramanprep.despike._engine.priors import Criteria, spectrum_criteria
 from ramanprep.despike._engine.records import Trace
 from ramanprep.despike._engine.screening import stand_out
-from ramanprep.despike._engine.search import ONE_AT_A_TIME
 
 MIN_CHANNELS = 12  # fewer do not show their noise
 THRESHOLD = 6.0
@@ -29,11 +28,22 @@ def clean_alone(block: Array, out: Array, mask: Mask, threshold: float, band_wid
     if block.shape[1] < MIN_CHANNELS:
         return
     criteria, (noise, correlation) = spectrum_criteria(threshold, band_width), measure_noise(block)
-    rows = np.flatnonzero(stand_out(out, criteria.min_kink * threshold * noise))
-    with ONE_AT_A_TIME:
-        for row in rows:
-            grid = own_grid(block[row], correlation[row])
-            out[row], mask[row] = _clean_row(out[row], noise[row], grid, criteria)
+    exported = np.flatnonzero(correlation >= INTERPOLATED)
+    limits = criteria.min_kink * threshold * noise[exported]
+    exported, raw = exported[stand_out(block[exported], limits)], correlation < INTERPOLATED
+    same_spacing = exported[correlation[exported] < WIDENED]
+    alike = [same_spacing] if len(same_spacing) else []
+    for rows in [*alike, *exported[correlation[exported] >= WIDENED, None]]:
+        if (grid := own_grid(block[rows[0]], correlation[rows[0]])) is None:
+            raw[rows] = True
+        else:
+            out[rows], mask[rows] = _clean_rows(
+                block[rows], noise_on_grid(block[rows], grid), grid, criteria
+            )
+    if raw.all():  # spares the copies
+        out[:], mask[:] = _clean_rows(block, noise, None, criteria)
+    elif raw.any():
+        out[raw], mask[raw] = _clean_rows(block[raw], noise[raw], None, criteria)
 
 
 def own_grid(spectrum: Array, correlation: float) -> DetectorGrid | None:
@@ -60,30 +70,27 @@ def looks_smoothed(block: Array) -> Mask:
     return smoothed
 
 
-def noise_on_grid(spectrum: Array, grid: DetectorGrid) -> Array:
-    """The noise of every channel, measured between the points of `grid`."""
-    coarse = local_noise(as_block(grid.sample(spectrum)[None]))[0]
-    return np.interp(grid.places, np.arange(len(coarse)), coarse)
+def noise_on_grid(spectra: Array, grid: DetectorGrid) -> Array:
+    """The noise of every value, measured between the points of `grid`."""
+    coarse, points = local_noise(as_block(grid.sample(spectra))), np.arange(len(grid.points))
+    return np.array([np.interp(grid.places, points, row) for row in coarse])
 
 
-def _clean_row(
-    spectrum: Array, noise: Array, grid: DetectorGrid | None, criteria: Criteria
+def _clean_rows(
+    spectra: Array, noise: Array, grid: DetectorGrid | None, criteria: Criteria
 ) -> tuple[Array, Mask]:
-    if grid is not None:
-        noise = noise_on_grid(spectrum, grid)
-    trace = Trace(spectrum, spectrum, noise, criteria.threshold * noise)
-    repaired, hit, _ = repair_trace(trace, criteria, grid)
-    _mend_notches(trace, repaired, hit)
+    traces = Trace(spectra, spectra, noise, criteria.threshold * noise)
+    repaired, hit, _ = repair_traces(traces, criteria, grid)
+    for row, run in runs_in(hit):
+        if run.start > 0 and run.stop < hit.shape[1]:
+            _mend_notch(traces.rows(row), run, repaired[row], hit[row])
     return repaired, hit
 
 
-def _mend_notches(trace: Trace, repaired: Array, hit: Mask) -> None:
+def _mend_notch(trace: Trace, run: slice, repaired: Array, hit: Mask) -> None:
     """Raise what a repair left below both channels beside it; if no spike is left, undo it."""
-    for run in runs_of(hit):
-        if run.start == 0 or run.stop == len(hit):
-            continue
-        lower = min(repaired[run.start - 1], repaired[run.stop])
-        if repaired[run].min() < lower - NOTCH * trace.noise[run.start]:
-            repaired[run] = np.maximum(repaired[run], lower)
-            if (trace.values[run] - repaired[run] < trace.limits[run]).all():
-                repaired[run], hit[run] = trace.values[run], False
+    lower = min(repaired[run.start - 1], repaired[run.stop])
+    if repaired[run].min() < lower - NOTCH * trace.noise[run.start]:
+        repaired[run] = np.maximum(repaired[run], lower)
+        if (trace.values[run] - repaired[run] < trace.limits[run]).all():
+            repaired[run], hit[run] = trace.values[run], False

@@ -1,19 +1,20 @@
 """Cleaning spectra against a low-rank model and its noise."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ramanprep._core.blocks import as_block
 from ramanprep._core.types import Array, Mask
-from ramanprep.despike._engine.exports import level_ringing, repair_trace
-from ramanprep.despike._engine.lookalikes import runs_of
+from ramanprep.despike._engine.exports import level_ringing, repair_traces
+from ramanprep.despike._engine.masks import runs_in
 from ramanprep.despike._engine.noise import noise_floors
 from ramanprep.despike._engine.obvious import repair_obvious_spikes
-from ramanprep.despike._engine.priors import residual_criteria, spectrum_criteria
-from ramanprep.despike._engine.records import Trace
+from ramanprep.despike._engine.priors import Criteria, residual_criteria, spectrum_criteria
+from ramanprep.despike._engine.records import Outcome, Trace
 from ramanprep.despike._engine.screening import measure_heights, stand_out
-from ramanprep.despike._engine.search import ONE_AT_A_TIME
 from ramanprep.despike._low_rank.model import Model, expect_noise
 
 MAX_REFITS = 3  # each one shrinks the pull of a spike on the fit a hundredfold or so
@@ -33,79 +34,101 @@ class Cleaner(NamedTuple):
 
 
 def _fit_without(hit: Mask, components: Array, cleaned: Array) -> Array:
-    """Fit the components to a provisionally cleaned spectrum, leaving out its hits and margins."""
-    left_out = np.flatnonzero(np.convolve(hit, np.ones(2 * MARGIN + 1), mode="same"))
-    scores, loadings = components @ cleaned, components[:, left_out]
-    normal = (1 + RIDGE) * np.eye(len(components)) - loadings @ loadings.T
-    scores -= np.linalg.solve(normal, loadings @ (cleaned[left_out] - scores @ loadings))
-    return scores @ components
+    """Fit the components to provisionally cleaned spectra, leaving out their hits and margins."""
+    left_out = maximum_filter1d(hit, 2 * MARGIN + 1)
+    scores = cleaned @ components.T
+    pull = (left_out * (cleaned - scores @ components)) @ components.T
+    lost = [components[:, channels] for channels in left_out]
+    normal = (1 + RIDGE) * np.eye(len(components)) - [loadings @ loadings.T for loadings in lost]
+    return (scores - np.linalg.solve(normal, pull[..., None])[..., 0]) @ components
 
 
-def _without_shared_bands(hit: Mask, removed: Array, fit: Array, widths: Array) -> Mask:
+def _keep_shared_bands(traces: Trace, found: Outcome, widths: Array) -> None:
     """Unmark what has the place and the shape of a band of the model: that band is just taller.
 
     On the coarse grid of a smoothed spectrum, such a band can be as narrow as a spike.
     """
-    hit = hit.copy()
-    for run in runs_of(hit):
-        peak = run.start + int(removed[run].argmax())
+    removed, fit = traces.values - found.repaired, traces.spectrum - traces.values
+    for row, run in runs_in(found.hit):
+        peak = run.start + int(removed[row, run].argmax())
         sides = peak + round(widths[peak]) * np.array([[-1, 1], [-2, 2]])
         (near, far), (band_near, band_far) = (
-            row[peak] - row.take(sides, mode="clip").mean(axis=1) for row in (removed, fit)
+            each[peak] - each.take(sides, mode="clip").mean(axis=1)
+            for each in (removed[row], fit[row])
         )
         if band_far > SHARED_BAND * far > 0 and near / far < band_near / band_far + SAME_SHAPE:
-            hit[run] = False
-    return hit
+            found.hit[row, run] = False
 
 
-def _clean_row(cleaner: Cleaner, trace: Trace, floor: Array) -> tuple[Array, Mask]:
-    """Search one residual, and again whenever the spikes that were found change the fit."""
+def _search_and_refit(
+    model: Model,
+    traces: Trace,
+    floors: Array,
+    n_refits: Array,
+    found: Outcome,
+    rows: Array,
+    criteria: Criteria,
+) -> None:
+    """Search these `rows`, and again whenever the spikes that were found change the fit."""
+    residuals, spectra, noise, limits = traces
+    while len(rows):
+        found.put(rows, repair_traces(traces.rows(rows), criteria, model.grid))
+        rows = rows[
+            (n_refits[rows] < MAX_REFITS) & (found.hit[rows].any(axis=1) | (n_refits[rows] > 0))
+        ]
+        if not len(rows):
+            return
+        fit = spectra[rows] - residuals[rows]
+        refit = _fit_without(found.hit[rows], model.components, fit + found.repaired[rows])
+        moved = (np.abs(refit - fit) > noise[rows]).any(axis=1)
+        rows, refit = rows[moved], refit[moved]
+        n_refits[rows] += 1
+        residuals[rows] = spectra[rows] - refit
+        noise[rows], limits[rows] = expect_noise(model, refit, residuals[rows], floors[rows])
+
+
+def _clean_by_shape(cleaner: Cleaner, traces: Trace, floors: Array) -> tuple[Array, Mask]:
+    """Give every event in a block of residuals a verdict. The `traces` follow the refits."""
     model, threshold, band_width = cleaner
-    criteria, foreign = residual_criteria(threshold, band_width), False
-    spectrum, fit, n_refits = trace.spectrum, trace.spectrum - trace.values, 0
-    while True:
-        repaired, hit, n_bands = found = repair_trace(trace, criteria, model.grid)
-        if n_refits < MAX_REFITS and (n_refits or hit.any()):
-            refit = _fit_without(hit, model.components, fit + repaired)
-            if (np.abs(refit - fit) > trace.noise).any():
-                fit, n_refits = refit, n_refits + 1
-                (noise,), (limits,) = expect_noise(model, fit[None], spectrum - fit[None], floor)
-                trace = Trace(spectrum - fit, spectrum, noise, limits)
-                continue
-        if foreign or not (n_bands and hit.any()):
-            if not foreign:
-                repaired, hit, _ = level_ringing(trace, found, model.grid)
-            if model.grid is not None:
-                hit = _without_shared_bands(hit, trace.values - repaired, fit, model.grid.widths)
-            return np.where(hit, fit + repaired, spectrum), hit
-        # It has bands that the model lacks, so its other events get the benefit of the doubt.
-        criteria, foreign = spectrum_criteria(threshold, FOREIGN_BAND_WIDTH * band_width), True
+    rows, n_refits = np.arange(len(floors)), np.zeros(len(floors), int)
+    found = Outcome(traces.values.copy(), np.zeros(traces.values.shape, bool), n_refits.copy())
+    search = partial(_search_and_refit, model, traces, floors, n_refits, found)
+    search(rows, residual_criteria(threshold, band_width))
+    foreign = rows[(found.n_bands > 0) & found.hit.any(axis=1)]
+    level_ringing(traces, found, model.grid)
+    if len(foreign):
+        # They have bands that the model lacks, so their other events get the benefit of the doubt.
+        search(foreign, spectrum_criteria(threshold, FOREIGN_BAND_WIDTH * band_width))
+    if model.grid is not None:
+        _keep_shared_bands(traces, found, model.grid.widths)
+    fit = traces.spectrum - traces.values
+    return np.where(found.hit, fit + found.repaired, traces.spectrum), found.hit
 
 
 def _clean_flagged(
     cleaner: Cleaner, spectra: Array, fit: Array, floors: Array
 ) -> tuple[Array, Mask]:
-    """Take the obvious spikes out of all rows at once, and give the rest a verdict row by row."""
+    """Take out the obvious spikes, and hand the rows with other events to `_clean_by_shape`."""
     out, mask = np.empty(spectra.shape), np.empty(spectra.shape, dtype=bool)
-    model, rows = cleaner.model, np.arange(len(spectra))
+    model, rows, doubtful = cleaner.model, np.arange(len(spectra)), np.zeros(len(spectra), bool)
     for attempt in range(MAX_REFITS + 1):
-        residuals, hits = spectra - fit, np.zeros(spectra.shape, dtype=bool)
-        noise, limits = expect_noise(model, fit, residuals, floors)
+        raw, current = spectra[rows], fit[rows]
+        residuals, hits = raw - current, np.zeros(raw.shape, dtype=bool)
+        noise, limits = expect_noise(model, current, residuals, floors[rows])
         if model.grid is None:
-            repair_obvious_spikes(
-                spectra, measure_heights(residuals), noise, limits, residuals, hits
-            )
-        cleaned = np.where(hits, fit + residuals, spectra)
+            repair_obvious_spikes(raw, measure_heights(residuals), noise, limits, residuals, hits)
+        cleaned = np.where(hits, current + residuals, raw)
         refit = model.fit(cleaned)
         # A tall spike bends the fit. Once that is straight, what still stands out needs a verdict.
-        bent = (np.abs(refit - fit) > noise / 2).any(axis=1) & (attempt < MAX_REFITS)
-        out[rows], mask[rows] = cleaned, hits
-        for i in np.flatnonzero(~bent & stand_out(residuals, limits)):
-            trace = Trace(spectra[i] - fit[i], spectra[i], noise[i], limits[i])
-            out[rows[i]], mask[rows[i]] = _clean_row(cleaner, trace, floors[i : i + 1])
-        if not bent.any():
+        bent = (np.abs(refit - current) > noise / 2).any(axis=1) & (attempt < MAX_REFITS)
+        out[rows], mask[rows], doubtful[rows] = cleaned, hits, stand_out(residuals, limits)
+        if not len(rows := rows[bent]):
             break
-        rows, spectra, fit, floors = rows[bent], spectra[bent], refit[bent], floors[bent]
+        fit[rows] = refit[bent]
+    if doubtful.any():
+        spectra, fit, floors = spectra[doubtful], fit[doubtful], floors[doubtful]
+        traces = Trace(spectra - fit, spectra, *expect_noise(model, fit, spectra - fit, floors))
+        out[doubtful], mask[doubtful] = _clean_by_shape(cleaner, traces, floors)
     return out, mask
 
 
@@ -117,5 +140,4 @@ def clean_against(cleaner: Cleaner, block: Array, out: Array, mask: Mask) -> Non
     limits = expect_noise(cleaner.model, fit, residuals, floors)[1]
     rows = np.flatnonzero(stand_out(residuals, limits))
     if len(rows):
-        with ONE_AT_A_TIME:
-            out[rows], mask[rows] = _clean_flagged(cleaner, block[rows], fit[rows], floors[rows])
+        out[rows], mask[rows] = _clean_flagged(cleaner, block[rows], fit[rows], floors[rows])

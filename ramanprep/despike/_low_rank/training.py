@@ -8,7 +8,7 @@ from scipy.special import pdtrc
 from ramanprep._core.band_width import peak_widths
 from ramanprep._core.blocks import as_block, for_each_block, sample_indices, sample_rows
 from ramanprep._core.types import Array, Mask
-from ramanprep.despike._engine.lookalikes import runs_of
+from ramanprep.despike._engine.masks import runs_of
 from ramanprep.despike._library import unit_rows
 from ramanprep.despike._low_rank.cleaning import Cleaner, clean_against
 from ramanprep.despike._low_rank.model import Model, roughness, with_shot_noise
