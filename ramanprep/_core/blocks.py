@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 
 import numpy as np
 from joblib import cpu_count
@@ -13,6 +14,10 @@ from ramanprep._core.types import Array
 BLOCK_VALUES = 2**17
 ROW_MULTIPLE = 16  # kernels that work on spectra side by side get whole groups
 MIN_BLOCKS_PER_THREAD = 4  # below this, starting threads costs more than it saves
+
+# glibc hands freed memory back to the system beyond twice the largest array freed so far, and
+# fetching it anew for each block's temporaries can take a third of the time. See mallopt(3).
+np.empty(16 * BLOCK_VALUES)
 
 
 def as_block(rows: Array) -> Array:
@@ -32,9 +37,9 @@ def block_rows(n_channels: int) -> int:
     return max(1, BLOCK_VALUES // (n_channels * ROW_MULTIPLE)) * ROW_MULTIPLE
 
 
-def row_slices(X: Array) -> list[slice]:
-    """Cut the rows of `X` into blocks."""
-    size = block_rows(X.shape[1])
+def row_slices(X: Array, joined: int = 1) -> list[slice]:
+    """Cut the rows of `X` into blocks, or into stretches of `joined` blocks."""
+    size = joined * block_rows(X.shape[1])
     return [slice(start, min(start + size, len(X))) for start in range(0, len(X), size)]
 
 
@@ -43,14 +48,17 @@ def iter_blocks(X: Array) -> Iterator[Array]:
     return (as_block(X[rows]) for rows in row_slices(X))
 
 
+@lru_cache(maxsize=32)
 def sample_indices(n_rows: int, limit: int) -> Array:
     """Pick at most `limit` rows, in order and always the same ones.
 
     They are drawn at random, because a fixed stride can fall in step with the lines of a map.
     """
-    if n_rows <= limit:
-        return np.arange(n_rows)
-    return np.sort(np.random.default_rng(0).choice(n_rows, limit, replace=False))
+    rows = np.arange(min(n_rows, limit))
+    if n_rows > limit:
+        rows = np.sort(np.random.default_rng(0).choice(n_rows, limit, replace=False))
+    rows.flags.writeable = False
+    return rows
 
 
 def sample_rows(X: Array, limit: int) -> Array:
@@ -67,10 +75,12 @@ def count_threads(n_jobs: int | None) -> int:
     return max(1, min(available, n_jobs if n_jobs > 0 else available + 1 + n_jobs))
 
 
-def for_each_block(work: Callable[[slice], None], X: Array, n_jobs: int | None) -> None:
+def for_each_block(
+    work: Callable[[slice], None], X: Array, n_jobs: int | None, joined: int = 1
+) -> None:
     """Call ``work(rows)`` for every block of rows of `X`. It must release the GIL to gain."""
-    slices = row_slices(X)
-    n_threads = min(count_threads(n_jobs), len(slices) // MIN_BLOCKS_PER_THREAD)
+    slices, worthwhile = row_slices(X, joined), len(row_slices(X)) // MIN_BLOCKS_PER_THREAD
+    n_threads = min(count_threads(n_jobs), len(slices), worthwhile)
     pending = iter(slices)
 
     def drain() -> None:
@@ -97,11 +107,13 @@ def map_rows(
     n_jobs: int | None,
     n_columns: int | None = None,
     dtype: DTypeLike | None = None,
+    joined: int = 1,
 ) -> Array:
     """Build a result block by block: ``function(block, out)`` fills `out` from `block`.
 
     `block` comes from `as_block`. `out` is float64 whenever the result is floating, and is then
     stored in the `result_dtype` of `X` unless `dtype` says otherwise.
+    A `block` may be several that are `joined`.
     """
     shape = (len(X), X.shape[1] if n_columns is None else n_columns)
     result = np.empty(shape, result_dtype(X) if dtype is None else dtype)
@@ -115,5 +127,5 @@ def map_rows(
         else:
             function(as_block(X[rows]), out)
 
-    for_each_block(work, X, n_jobs)
+    for_each_block(work, X, n_jobs, joined)
     return result

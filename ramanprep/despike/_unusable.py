@@ -6,8 +6,8 @@ from ramanprep._core.blocks import as_block
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.unusable import find_saturated
 from ramanprep._core.unusable.saturation import FULL_SCALE
-from ramanprep.despike._engine.runs import MAX_WIDTH
 from ramanprep.despike._engine.masks import runs_of
+from ramanprep.despike._engine.runs import MAX_WIDTH
 
 LASER_REACH = 15.0  # cm-1 on each side of zero: the laser line, and the error of the axis
 CLIFF = 0.25  # of the range of a spectrum: the least fall into a top that was stored as zeros

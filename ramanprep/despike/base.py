@@ -27,7 +27,9 @@ class Despiker(SpectrumTransformer):
         def find(block: Array, mask: Mask) -> None:
             self._despike_unprotected(block, np.empty(block.shape), mask)
 
-        return map_rows(find, self._check_new(X), self.n_jobs, dtype=bool)
+        return map_rows(
+            find, self._check_new(X), self.n_jobs, dtype=bool, joined=self._joined_blocks()
+        )
 
     def _learn(self, X: Array) -> None:
         raise NotImplementedError
@@ -53,7 +55,7 @@ class Despiker(SpectrumTransformer):
         def repair(block: Array, out: Array) -> None:
             self._despike_unprotected(block, out, np.empty(block.shape, dtype=bool))
 
-        return map_rows(repair, X, self.n_jobs)
+        return map_rows(repair, X, self.n_jobs, joined=self._joined_blocks())
 
     def _despike_unprotected(self, block: Array, out: Array, mask: Mask) -> None:
         if self.fallback_:
@@ -70,6 +72,10 @@ class Despiker(SpectrumTransformer):
     def _knows_unusable_channels(self) -> bool:
         """False for a method that must do just what its paper says."""
         return False
+
+    def _joined_blocks(self) -> int:
+        """How many blocks of rows `_despike` wants at once."""
+        return 1
 
     def _fall_back(self, X: Array, needed: str) -> None:
         """Give up learning from too few spectra, and say so."""

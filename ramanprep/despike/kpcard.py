@@ -14,7 +14,7 @@ from ramanprep.despike._engine.grid import detector_grid
 from ramanprep.despike._engine.single import MIN_CHANNELS
 from ramanprep.despike._few import Companions, clean_with_companions, learn_companions
 from ramanprep.despike._library import build_library, has_variety, rank_neighbours, unit_rows
-from ramanprep.despike._low_rank.cleaning import Cleaner, clean_against
+from ramanprep.despike._low_rank.cleaning import JOINED_BLOCKS, Cleaner, clean_against
 from ramanprep.despike._low_rank.model import Model
 from ramanprep.despike._low_rank.training import MIN_SPECTRA, learn_model
 from ramanprep.despike.base import Despiker
@@ -240,6 +240,12 @@ class KPCARDDespiker(Despiker):
 
     def _knows_unusable_channels(self) -> bool:
         return self.threshold != "paper"
+
+    def _joined_blocks(self) -> int:
+        by_residuals = (
+            not self.fallback_ and self.threshold != "paper" and self.replace == "channels"
+        )
+        return JOINED_BLOCKS if by_residuals else 1
 
     def _despike_without_model(self, block: Array, out: Array, mask: Mask) -> None:
         if self.companions_ is None:

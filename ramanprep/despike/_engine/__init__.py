@@ -4,9 +4,12 @@
 2. `screening` finds the channels that stand out of the noise; `obvious` repairs the clear spikes.
 3. `lookalikes` sets aside what is sharp but no spike: saturated bands and dead pixels.
 4. `search` takes the remaining events in turn, the strongest first, and hands each to `event`.
-5. `event` cuts a `window` around it, and `evidence` ranks the hypotheses for that window: bands
-   alone, as the Gaussian process kernels of `priors` describe them, or bands and a spike.
+5. `event` cuts a `window` around it, and `evidence` finds the likeliest hypothesis: bands alone, as
+   the Gaussian process kernels of `priors` describe them, or a spike in one of the `runs` too.
 6. If a spike wins and passes the `checks` on its shape, the winning kernel fills its channels.
+
+Steps 4 to 6 are compiled as one kernel, with the `algebra` of the kernels done in a `workspace`.
+numba notices changes only in `search` itself: after editing the others, delete ``__pycache__``.
 
 `single` runs these steps on spectra that have no model.
 

@@ -7,9 +7,7 @@ workspace, so a fit stays valid only until one with fewer freed channels is exte
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ramanprep._core.jit import inner_kernel
+from ramanprep._core.jit import as_int, inner_kernel
 from ramanprep._core.lanes import Lanes, load, spread, sqrt, store
 from ramanprep._core.types import Array
 from ramanprep.despike._engine.window import WINDOW, Window
@@ -64,7 +62,7 @@ def fit_bands(window: Window, precision: Array, space: Workspace) -> Fit:
         for j in range(i):
             half_row += load(precision, i * WINDOW + j) * y[j]
         misfit += half_row * (2 * y[i])
-    fit = Fit(misfit, spread(1), np.int64(0))
+    fit = Fit(misfit, spread(1), as_int(0))
     for channel in range(len(y)):
         if window.unknown[channel]:
             fit = free(fit, channel, y, precision, space)
@@ -79,7 +77,7 @@ def interpolate(
     `first` to `last` and in the unknown ones.
     """
     y, filled, freed = window.y, space.filled, space.freed
-    fit = Fit(spread(0), spread(1), np.int64(0))
+    fit = Fit(spread(0), spread(1), as_int(0))
     for channel in range(len(y)):
         filled[channel] = y[channel]
         if window.unknown[channel] or first <= channel <= last:

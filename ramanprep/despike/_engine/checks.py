@@ -7,7 +7,6 @@ import numpy as np
 from ramanprep._core.jit import inner_kernel
 from ramanprep._core.types import Array
 from ramanprep.despike._engine.noise import SHOT_NOISE
-from ramanprep.despike._engine.priors import Criteria
 from ramanprep.despike._engine.records import CLEAN, Hypothesis
 from ramanprep.despike._engine.window import HALF_WINDOW, MIN_KNOWN, WINDOW, Window
 

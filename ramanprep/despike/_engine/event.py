@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ramanprep._core.jit import inlined_kernel, inner_kernel
+from ramanprep._core.jit import as_int, inlined_kernel, inner_kernel
 from ramanprep.despike._engine import checks
 from ramanprep.despike._engine.evidence import likeliest
 from ramanprep.despike._engine.noise import SHOT_NOISE
@@ -41,7 +41,7 @@ def _best_hypothesis(
     space: Workspace,
 ) -> Hypothesis:
     """The likeliest spike that `is_plausible`, unless the bands alone are likelier."""
-    n_rejected = np.int64(0)
+    n_rejected = as_int(0)
     while True:
         spike = likeliest(window, criteria, margin, space.rejected[:n_rejected], space)
         if checks.is_plausible(window, spike, max_lobe, max_top):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ramanprep._core.jit import inlined_kernel, inner_kernel
+from ramanprep._core.jit import as_int, inlined_kernel, inner_kernel
 from ramanprep._core.lanes import (
     LANES,
     Lanes,
@@ -55,7 +55,7 @@ def _better_of(best: Choice, prior: Lanes, fit: Fit, first: int, last: int, grou
     deviance = least(deviances)
     if not deviance < best.deviance:
         return best
-    lane = np.int64(lowest_bit(np.uint64(lane_bits(deviances == deviance))))
+    lane = as_int(lowest_bit(np.uint64(lane_bits(deviances == deviance))))
     return Choice(deviance, first, last, group * LANES + lane)
 
 
@@ -142,7 +142,7 @@ def likeliest(
         all_known = bands.n_freed == 0
         if not all_known:
             prior += log(bands.lost)
-        best = _better_of(best, prior, bands, np.int64(0), np.int64(-1), group)
+        best = _better_of(best, prior, bands, as_int(0), as_int(-1), group)
         if len(rejected) < MAX_HYPOTHESES:
             best = _try_spikes(
                 best, window, criteria, margin, rejected, group, prior + handicap, bands, space

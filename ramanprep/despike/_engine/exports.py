@@ -76,7 +76,7 @@ def _level_row(
 
 
 def _sinc_tails(traces: Trace, found: Outcome, grid: DetectorGrid | None) -> dict[int, Array]:
-    """For each row that has any, the sum of the visible long tails of the spikes that were found."""
+    """For each row that has any, the sum of the visible long tails of its spikes."""
     spikes = []
     for row, run in runs_in(found.hit):
         removed = (traces.values[row, run] - found.repaired[row, run]).tolist()

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from ramanprep._core.types import Array, Mask
-from ramanprep.despike._engine.runs import MAX_WIDTH
-from ramanprep.despike._engine.records import KEPT, Trace
 from ramanprep.despike._engine.masks import places_of, runs_in, runs_of
+from ramanprep.despike._engine.records import KEPT, Trace
+from ramanprep.despike._engine.runs import MAX_WIDTH
 
 PLATEAU_TOLERANCE = 0.01  # of the range: a dark frame or a flat field leaves a plateau uneven
 MIN_EXACT_PLATEAU, MIN_UNEVEN_PLATEAU = 2, 4  # channels
@@ -76,11 +76,12 @@ def keep_lines(traces: Trace, heights: Array, hit: Mask, repaired: Array) -> Non
     bare side or a ragged top. Only tall peaks with two bare sides stay repaired.
     """
     repairs = np.flatnonzero(hit.any(axis=1))
-    rows, peaks = places_of(heights[repairs] > LINE_HEIGHT * traces.noise[repairs])
+    falling = np.diff(traces.values[repairs], append=np.inf) < 0
+    tall = falling & (heights[repairs] > LINE_HEIGHT * traces.noise[repairs])
+    tall[:, 1:] &= ~falling[:, :-1]
+    rows, peaks = places_of(tall)
     rows, reach = repairs[rows], (peaks[:, None] + np.arange(-3, 4)).clip(0, hit.shape[1] - 1)
     around = traces.values[rows[:, None], reach]
-    is_peak = (around[:, 2] <= around[:, 3]) & (around[:, 3] > around[:, 4])
-    rows, peaks, around = rows[is_peak], peaks[is_peak], around[is_peak]
     floors = np.stack([around[:, :2].min(axis=1), around[:, 5:].min(axis=1)], axis=1)
     tops = around[:, 3] - floors.min(axis=1)
     shoulders = (around[:, [2, 4]] - floors) / tops[:, None]

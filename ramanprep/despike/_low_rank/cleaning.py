@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ramanprep._core.blocks import as_block
+from ramanprep._core.blocks import as_block, block_rows, row_slices
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.exports import level_ringing, repair_traces
 from ramanprep.despike._engine.masks import runs_in
@@ -17,6 +17,8 @@ from ramanprep.despike._engine.records import Outcome, Trace
 from ramanprep.despike._engine.screening import measure_heights, stand_out
 from ramanprep.despike._low_rank.model import Model, expect_noise
 
+# Few rows of a block hold a spike, and threads wait for each other at every short call to NumPy.
+JOINED_BLOCKS, SCREENED_BLOCKS = 8, 2
 MAX_REFITS = 3  # each one shrinks the pull of a spike on the fit a hundredfold or so
 MARGIN = 2  # channels beside a spike that a refit leaves out, in case the model hid its feet
 RIDGE = 0.01  # holds a component that lies wholly in the channels left out
@@ -105,12 +107,11 @@ def _clean_by_shape(cleaner: Cleaner, traces: Trace, floors: Array) -> tuple[Arr
     return np.where(found.hit, fit + found.repaired, traces.spectrum), found.hit
 
 
-def _clean_flagged(
-    cleaner: Cleaner, spectra: Array, fit: Array, floors: Array
-) -> tuple[Array, Mask]:
+def _clean_flagged(cleaner: Cleaner, spectra: Array) -> tuple[Array, Mask]:
     """Take out the obvious spikes, and hand the rows with other events to `_clean_by_shape`."""
     out, mask = np.empty(spectra.shape), np.empty(spectra.shape, dtype=bool)
     model, rows, doubtful = cleaner.model, np.arange(len(spectra)), np.zeros(len(spectra), bool)
+    fit, floors = model.fit(spectra), noise_floors(as_block(spectra))
     for attempt in range(MAX_REFITS + 1):
         raw, current = spectra[rows], fit[rows]
         residuals, hits = raw - current, np.zeros(raw.shape, dtype=bool)
@@ -132,12 +133,19 @@ def _clean_flagged(
     return out, mask
 
 
-def clean_against(cleaner: Cleaner, block: Array, out: Array, mask: Mask) -> None:
-    """Fill `out` with the cleaned rows of `block`, and `mask` with their spikes."""
-    out[:], mask[:] = block, False
-    fit = cleaner.model.fit(block)
-    residuals, floors = block - fit, noise_floors(as_block(block))
-    limits = expect_noise(cleaner.model, fit, residuals, floors)[1]
-    rows = np.flatnonzero(stand_out(residuals, limits))
-    if len(rows):
-        out[rows], mask[rows] = _clean_flagged(cleaner, block[rows], fit[rows], floors[rows])
+def _needs_cleaning(model: Model, spectra: Array) -> Mask:
+    fit = model.fit(spectra)
+    residuals, floors = spectra - fit, noise_floors(as_block(spectra))
+    return stand_out(residuals, expect_noise(model, fit, residuals, floors)[1])
+
+
+def clean_against(cleaner: Cleaner, spectra: Array, out: Array, mask: Mask) -> None:
+    """Fill `out` with the cleaned `spectra`, and `mask` with their spikes."""
+    flags = np.empty(len(spectra), dtype=bool)
+    for rows in row_slices(spectra, SCREENED_BLOCKS):
+        out[rows], mask[rows] = spectra[rows], False
+        flags[rows] = _needs_cleaning(cleaner.model, spectra[rows])
+    flagged, size = np.flatnonzero(flags), block_rows(spectra.shape[1])
+    for start in range(0, len(flagged), size):
+        some = flagged[start : start + size]
+        out[some], mask[some] = _clean_flagged(cleaner, spectra[some])

@@ -10,7 +10,7 @@ from ramanprep._core.blocks import as_block, for_each_block, sample_indices, sam
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.masks import runs_of
 from ramanprep.despike._library import unit_rows
-from ramanprep.despike._low_rank.cleaning import Cleaner, clean_against
+from ramanprep.despike._low_rank.cleaning import JOINED_BLOCKS, Cleaner, clean_against
 from ramanprep.despike._low_rank.model import Model, roughness, with_shot_noise
 from ramanprep.despike._low_rank.noise import describe_noise, quantiles
 
@@ -107,7 +107,7 @@ def _clean_provisionally(X: Array, model: Model, band_width: float, n_jobs: int 
     def clean(rows: slice) -> None:
         clean_against(cleaner, X[rows], cleaned[rows], mask[rows])
 
-    for_each_block(clean, X, n_jobs)
+    for_each_block(clean, X, n_jobs, JOINED_BLOCKS)
     _restore_recurring(X, cleaned, mask)
     return cleaned
 
