@@ -11,7 +11,7 @@ from ramanprep.despike._engine.exports import repair_traces
 from ramanprep.despike._engine.grid import detector_widths, residual_grid
 from ramanprep.despike._engine.masks import runs_of
 from ramanprep.despike._engine.noise import local_noise
-from ramanprep.despike._engine.priors import residual_criteria
+from ramanprep.despike._engine.priors import residual_criteria, spectrum_criteria
 from ramanprep.despike._engine.records import Trace
 from ramanprep.despike._engine.single import BAND_WIDTH, THRESHOLD, clean_alone, noise_on_grid
 from ramanprep.despike._library import other_rows
@@ -61,7 +61,7 @@ def clean_with_companions(
 
 def _clean_by_shape(spectrum: Array, others: Mask, raw: Array) -> tuple[Array, Mask]:
     cleaned, hit = np.empty((1, len(spectrum))), np.empty((1, len(spectrum)), dtype=bool)
-    clean_alone(as_block(spectrum[None]), cleaned, hit, THRESHOLD, BAND_WIDTH)
+    clean_alone(as_block(spectrum[None]), cleaned, hit, spectrum_criteria(THRESHOLD, BAND_WIDTH))
     return _keep_recurring(spectrum, cleaned[0], hit[0], raw[others])
 
 

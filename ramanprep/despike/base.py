@@ -10,6 +10,7 @@ from ramanprep._core.blocks import as_block, map_rows, sample_indices
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import name_rows
 from ramanprep._core.wavenumbers import select_ranges
+from ramanprep.despike._engine.priors import Criteria, lone_criteria, spectrum_criteria
 from ramanprep.despike._engine.single import BAND_WIDTH, THRESHOLD, clean_alone, looks_smoothed
 from ramanprep.despike._unusable import keep_collapsed_tops, laser_channels
 
@@ -20,6 +21,7 @@ class Despiker(SpectrumTransformer):
     """Base of the despikers. A subclass stores ``protect`` and writes `_learn` and `_despike`."""
 
     protect: Any
+    _finds_weak_spikes = False  # estimators that 0.2.0 and earlier stored keep their results
 
     def detect(self, X: Any) -> Mask:
         """Return a boolean array of the shape of `X`, true where a spike is found."""
@@ -40,7 +42,11 @@ class Despiker(SpectrumTransformer):
 
     def _despike_without_model(self, block: Array, out: Array, mask: Mask) -> None:
         """Like `_despike`, if there were too few spectra to learn from."""
-        clean_alone(block, out, mask, THRESHOLD, BAND_WIDTH)
+        clean_alone(block, out, mask, self._lone_criteria(THRESHOLD, BAND_WIDTH))
+
+    def _lone_criteria(self, threshold: float, band_width: float) -> Criteria:
+        criteria = lone_criteria if self._finds_weak_spikes else spectrum_criteria
+        return criteria(threshold, band_width)
 
     def _fit(self, X: Array) -> None:
         self.protected_ = (
@@ -48,7 +54,7 @@ class Despiker(SpectrumTransformer):
             if self.protect is None
             else select_ranges("protect", self.protect, self.wavenumbers_)
         )
-        self.fallback_ = False
+        self.fallback_, self._finds_weak_spikes = False, True
         self._learn(X)
 
     def _transform(self, X: Array) -> Array:

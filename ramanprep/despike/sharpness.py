@@ -73,4 +73,4 @@ class SharpnessDespiker(Despiker):
         return True
 
     def _despike(self, block: Array, out: Array, mask: Mask) -> None:
-        clean_alone(block, out, mask, self.threshold, self.band_width)
+        clean_alone(block, out, mask, self._lone_criteria(self.threshold, self.band_width))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ramanprep.despike._engine import evidence
-from ramanprep.despike._engine.priors import residual_criteria, spectrum_criteria
+from ramanprep.despike._engine.priors import lone_criteria, residual_criteria
 from ramanprep.despike._engine.runs import MAX_WIDTH, spike_prior, widest_run
 from ramanprep.despike._engine.window import HALF_WINDOW, WINDOW, Window
 from ramanprep.despike._engine.workspace import new_workspace
@@ -58,7 +58,7 @@ def plain_hypotheses(window, criteria):
         deviances = criteria.kernels.deviance.ravel() + base
         deviances += np.where(misfit > freedom, noisier, misfit)
         if size:
-            values = spike_prior(y, unknown, first, last, False) + lost - base
+            values = spike_prior(y, unknown, first, last, False, criteria) + lost - base
             deviances += np.maximum(values, 2 * size) + criteria.width_deviance * size
             deviances += 0 if unknown[HALF_WINDOW] else criteria.spike_deviance
         filled = y.copy()
@@ -67,7 +67,7 @@ def plain_hypotheses(window, criteria):
     return found
 
 
-@pytest.mark.parametrize("criteria", [residual_criteria(5, 4), spectrum_criteria(6, 3)])
+@pytest.mark.parametrize("criteria", [residual_criteria(5, 4), lone_criteria(6, 3)])
 def test_hypotheses_come_in_the_order_of_their_plain_deviances(criteria):
     rng, space, n_spikes = np.random.default_rng(0), new_workspace(), 0
     for _ in range(25):

@@ -8,6 +8,8 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import resample, savgol_filter
 
 import ramanprep as rp
+from ramanprep.despike._engine.noise import measure_noise
+from ramanprep.despike._engine.single import own_grid
 from tests.synthetic import AXIS, gaussian, lorentzian, mixtures
 
 CHANNELS = np.arange(len(AXIS))
@@ -109,3 +111,23 @@ def test_ft_raman_spectra_stay_as_good_as_untouched(real_data, kind):
     change = np.abs(kind().fit_transform(X) - X)
     assert np.mean(change > 0) < 1e-4
     assert (change.max(axis=1) / np.ptp(X, axis=1)).max() < 0.02
+
+
+@pytest.mark.parametrize(("degree", "density"), [(3, 3.1), (3, 2.4), (1, 2.7), (1, 2.4)])
+def test_the_detectors_own_channels_are_found_in_one_spectrum(degree, density):
+    raw = np.random.default_rng(0).normal(mixtures(1), SIGMA)
+    exported = spline(degree, 1 / density)(raw)
+    grid = own_grid(exported[0], measure_noise(exported)[1][0])
+    on_detector = (grid.points[1:-1] + 1) / density
+    assert np.quantile(np.abs(on_detector - np.rint(on_detector)), 0.9) < 0.1
+    assert_array_equal(np.diff(np.rint(on_detector)), 1)
+
+
+def test_a_band_beside_a_tall_exported_spike_is_kept():
+    noise = np.random.default_rng(0).normal(0, SIGMA, (20, len(CHANNELS)))
+    places, export = 100 + 21 * np.arange(20)[:, None], EXPORTS["cubic-3"]
+    clean = export(noise + 30 * SIGMA * 0.5 ** ((CHANNELS - places - 3) / 2.5) ** 2)
+    result = rp.SharpnessDespiker().fit_transform(
+        clean + export(200 * SIGMA * (places == CHANNELS))
+    )
+    assert np.mean(np.abs(result - clean).max(axis=1) < 5 * SIGMA) >= 0.9

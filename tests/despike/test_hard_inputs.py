@@ -192,3 +192,13 @@ def test_a_lone_spectrum_falls_back_on_the_single_spectrum_rule(kind):
         result = kind().fit_transform(X)
     assert_array_equal(result, rp.SharpnessDespiker().fit_transform(X))
     assert result[0, 380] < X[0, 380] - 4500
+
+
+def test_weak_spikes_with_bare_feet_are_told_from_weak_bands():
+    rng = np.random.default_rng(0)
+    spiked, banded = rng.normal(size=(2, 400, 200))
+    spiked[:, 98:103] += 12 * rng.uniform(0.6, 1, (400, 5))
+    banded += 12 * 0.5 ** ((np.arange(200) - rng.uniform(99, 101, (400, 1))) / 2.5) ** 2
+    despiker = rp.SharpnessDespiker().fit(banded)
+    assert despiker.detect(spiked)[:, 98:103].all(axis=1).mean() > 0.83
+    assert despiker.detect(banded).any(axis=1).mean() < 0.01

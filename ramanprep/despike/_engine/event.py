@@ -88,7 +88,8 @@ def examine(
     n_known = read_around(trace.values, findings.state, event.channel, y)
     kink, ripple = measure_sharpness(y)
     # A tall event is first seen coarsely, with the noise that a band of its height might have.
-    band_noise = math.sqrt(SHOT_NOISE * event.noise * max(event.height, 0.0))
+    tall = max(event.height - criteria.low_band * event.noise, 0.0)
+    band_noise = math.sqrt(SHOT_NOISE * event.noise * tall)
     unit = max(max(event.noise, kink / MAX_KINK), band_noise)
     if n_known < MIN_KNOWN or ripple < criteria.min_ripple * unit:
         return False

@@ -115,7 +115,7 @@ def _try_spikes(
                 and _may_beat(best, prior + charge * size, fit.misfit, fit.n_freed)
                 and not _is_rejected(first, last, rejected)
             ):
-                values = spike_prior(y, unknown, first, last, margin > 0) + log(fit.lost)
+                values = spike_prior(y, unknown, first, last, margin > 0, criteria) + log(fit.lost)
                 values = where(values > MIN_CHARGE * size, values, MIN_CHARGE * size)
                 best = _better_of(
                     best, prior + criteria.width_deviance * size + values, fit, first, last, group
@@ -142,7 +142,8 @@ def likeliest(
         all_known = bands.n_freed == 0
         if not all_known:
             prior += log(bands.lost)
-        best = _better_of(best, prior, bands, as_int(0), as_int(-1), group)
+        if _may_beat(best, prior, bands.misfit, bands.n_freed):
+            best = _better_of(best, prior, bands, as_int(0), as_int(-1), group)
         if len(rejected) < MAX_HYPOTHESES:
             best = _try_spikes(
                 best, window, criteria, margin, rejected, group, prior + handicap, bands, space

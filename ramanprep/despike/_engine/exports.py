@@ -88,8 +88,9 @@ def _sinc_tails(traces: Trace, found: Outcome, grid: DetectorGrid | None) -> dic
     for _, row, peak, core in sorted(spikes, key=lambda spike: -spike[0]):
         if row in totals and totals[row][peak]:
             continue
-        noise, width = traces.noise[row, peak], 1.0 if grid is None else grid.widths[peak]
-        tails = fit_tails(traces.values[row] - totals.get(row, 0), core, width, noise)
+        noise, width = float(traces.noise[row, peak]), 1.0 if grid is None else grid.widths[peak]
+        values = traces.values[row] - totals[row] if row in totals else traces.values[row]
+        tails = fit_tails(values, core, width, noise)
         if tails is not None and len(visible := np.flatnonzero(np.abs(tails) > noise)):
             tails[: visible[0]] = tails[visible[-1] + 1 :] = 0
             totals[row] = totals.get(row, 0) + tails
@@ -100,7 +101,10 @@ def _repair_on_grid(traces: Trace, criteria: Criteria, grid: DetectorGrid | None
     """Search `traces`; given a `grid`, first for the spikes that are sharp only on that."""
     if grid is None:
         return repair_spikes(traces, criteria)
-    grids = [grid.shifted(k / criteria.n_phases) for k in range(criteria.n_phases)]
+    n_phases = 1 if grid.aligned else criteria.n_phases
+    if not grid.aligned:  # a spike rings there, and has no bare feet to be seen
+        criteria = criteria._replace(low_band=0.0)
+    grids = [grid.shifted(k / n_phases) for k in range(n_phases)]
     samples = zip(*(_sample(traces, each) for each in grids), strict=True)
     found, n = repair_spikes(Trace(*map(np.vstack, samples)), criteria), len(traces.values)
     attempts = [

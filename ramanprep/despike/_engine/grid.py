@@ -101,6 +101,7 @@ class DetectorGrid(NamedTuple):
     points: Array  # in channels of the export
     places: Array  # of the export's channels, in points
     widths: Array  # of a detector channel at each channel of the export
+    aligned: bool = False  # whether the points are known to lie on the detector's channels
 
     def shifted(self, phase: float) -> "DetectorGrid":
         """The grid moved along the axis by this share of a detector channel."""

@@ -8,6 +8,7 @@ from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.masks import places_of, runs_in, runs_of
 from ramanprep.despike._engine.records import KEPT, Trace
 from ramanprep.despike._engine.runs import MAX_WIDTH
+from ramanprep.despike._engine.screening import measure_heights
 
 PLATEAU_TOLERANCE = 0.01  # of the range: a dark frame or a flat field leaves a plateau uneven
 MIN_EXACT_PLATEAU, MIN_UNEVEN_PLATEAU = 2, 4  # channels
@@ -69,28 +70,29 @@ def keep_dips(traces: Trace, heights: Array, kinks: Array, state: Array) -> None
     state[rows[dips], channels[dips]] = KEPT
 
 
-def keep_lines(traces: Trace, heights: Array, hit: Mask, repaired: Array) -> None:
+def keep_lines(traces: Trace, hit: Mask, repaired: Array) -> None:
     """Undo the repairs of a line spectrum, such as that of a neon lamp.
 
     It has many narrow peaks, nearly all with a shoulder on both sides, where most spikes have a
     bare side or a ragged top. Only tall peaks with two bare sides stay repaired.
     """
     repairs = np.flatnonzero(hit.any(axis=1))
-    falling = np.diff(traces.values[repairs], append=np.inf) < 0
-    tall = falling & (heights[repairs] > LINE_HEIGHT * traces.noise[repairs])
+    values = traces.values[repairs]
+    heights, falling = measure_heights(values), np.diff(values, append=np.inf) < 0
+    tall = falling & (heights > LINE_HEIGHT * traces.noise[repairs])
     tall[:, 1:] &= ~falling[:, :-1]
-    rows, peaks = places_of(tall)
-    rows, reach = repairs[rows], (peaks[:, None] + np.arange(-3, 4)).clip(0, hit.shape[1] - 1)
-    around = traces.values[rows[:, None], reach]
+    among, peaks = places_of(tall)
+    rows, reach = repairs[among], (peaks[:, None] + np.arange(-3, 4)).clip(0, hit.shape[1] - 1)
+    around = values[among[:, None], reach]
     floors = np.stack([around[:, :2].min(axis=1), around[:, 5:].min(axis=1)], axis=1)
     tops = around[:, 3] - floors.min(axis=1)
-    shoulders = (around[:, [2, 4]] - floors) / tops[:, None]
-    narrow = around[:, [1, 5]].mean(axis=1) < around[:, 3] - NARROW_DROP * heights[rows, peaks]
+    shoulders = around[:, [2, 4]] - floors
+    narrow = around[:, [1, 5]].mean(axis=1) < around[:, 3] - NARROW_DROP * heights[among, peaks]
     tapering = (around[:, [1, 5]] < around[:, [2, 4]]).all(axis=1)
-    lines = narrow & tapering & (shoulders.min(axis=1) > MIN_SHOULDER)
+    lines = narrow & tapering & (shoulders.min(axis=1) > MIN_SHOULDER * tops)
     n_lines, n_suspects = (np.bincount(rows, each) for each in (lines, narrow | hit[rows, peaks]))
     for row in np.flatnonzero(n_lines >= np.maximum(MIN_LINES, LINE_SHARE * n_suspects)):
-        bare = peaks[(rows == row) & (shoulders.max(axis=1) < BARE_SHOULDER)]
+        bare = peaks[(rows == row) & (shoulders.max(axis=1) < BARE_SHOULDER * tops)]
         for run in runs_of(hit[row]):
             if not ((run.start <= bare) & (bare < run.stop)).any():
                 hit[row, run], repaired[row, run] = False, traces.values[row, run]

@@ -6,9 +6,10 @@ filling of an FT spectrometer. Their bands can be nearly as narrow as their nois
 """
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from ramanprep._core.types import Array
+from ramanprep.despike._engine.grid import DetectorGrid
 
 STRETCH = 192  # channels: so few that the spacing changes steadily within them
 # By how much the frequency may drift over a stretch. The sign is lost with the alias.
@@ -21,11 +22,18 @@ MIN_CONTRAST, MIN_DRIFTING_CONTRAST = 6.5, 8.5  # chance gives about 4.5 and 6.5
 MAX_SCATTER = 0.12  # of the widths around their trend along the axis, as a share
 TINY = 1e-300
 MAX_MISMATCH = 1.4  # between the period and the width that the noise's correlation gives
+CLEAR_OF_ALIAS = 2.3  # channels: a period near 2 may be the alias of the true one
+LEVEL_REACH, PHASE_REACH = 2, 10  # detector channels over which each is averaged
+
+
+def _roughness(spectrum: Array) -> Array:
+    """Fourth differences show the knots of a spline, and second ones the corners of lines."""
+    return np.asarray(np.abs(np.diff(spectrum, 4)) + 2 * np.abs(np.diff(spectrum, 2))[1:-1])
 
 
 def strongest_periods(spectrum: Array) -> tuple[Array, Array] | None:
     """The centres of stretches of `spectrum` and the frequency of their roughness, if any."""
-    roughness = np.abs(np.diff(spectrum, 4))
+    roughness = _roughness(spectrum)
     n_stretches = len(roughness) // STRETCH
     if not n_stretches:
         return None
@@ -73,3 +81,21 @@ def widths_from_periods(centres: Array, frequencies: Array, rough: Array) -> Arr
     if 2 * np.count_nonzero(agree) <= len(agree):
         return None
     return np.interp(np.arange(len(rough)), centres[agree], widths[agree])
+
+
+def align(grid: DetectorGrid, spectrum: Array) -> DetectorGrid:
+    """Move the points of `grid` to where `spectrum` is roughest: onto the detector's own channels.
+
+    Only there is a spike as narrow as it was recorded, and free of ringing.
+    """
+    if grid.widths.min() < CLEAR_OF_ALIAS:
+        return grid
+    width, channels = grid.widths.mean(), np.arange(len(spectrum))
+    roughness = np.pad(_roughness(spectrum), 2, mode="edge")
+    beat = roughness / (gaussian_filter1d(roughness, LEVEL_REACH * width) + TINY) - 1
+    wave = beat * np.exp(-2j * np.pi * grid.places)
+    phases = np.angle(gaussian_filter1d(wave, PHASE_REACH * width, mode="constant"))
+    places = np.maximum.accumulate(grid.places + np.unwrap(phases) / (2 * np.pi))
+    places -= round(places[0])
+    points = np.interp(np.arange(round(places[-1]) + 1), places, channels)
+    return DetectorGrid(points, places, grid.widths, aligned=True)

@@ -27,7 +27,9 @@ MIN_CONTRAST = 4  # a central band adds nothing unless it is this much sharper t
 # Noise hides this much of the difference in width, so a low band needs no kernel quite as narrow.
 LOW_BAND_SLACK = 1.17
 TALL_HEIGHTS = (60, 300)  # for these there is no such slack
+FINE_TALL_HEIGHTS = (30, 100, 300)  # likewise, where low bands are seen in finer units
 RARE_BAND_DEVIANCE = 5.0  # of a narrow band just where the event is
+OWN_NOISE = 0.02  # variance that a kernel's bands bring where they lie, per unit of their height
 # A band of height 1 has steps of up to 1.4 over its width, and bends by 2.5 over its width squared.
 BAND_STEP, BAND_BEND = 1.7, 2.6
 
@@ -50,7 +52,10 @@ class Criteria(NamedTuple):
     min_foot: float  # its largest upward bend, likewise
     min_ripple: float  # events whose fourth difference stays below this many sigma are bands
     min_kink: float  # the kink that calls for a closer look, as a share of the limit on heights
-    n_phases: int  # in how many positions the detector's channels are laid over an export
+    n_phases: int  # in how many positions a grid that is not aligned is laid over an export
+    spike_scale: float = 15.0  # the least range of a spike: a neighbour joins it from 2 sigma
+    flat_top_deviance: float = 4.0  # of a spike whose values are all alike
+    low_band: float = 0.0  # in noise units: up to this height, the kernels hold a band's noise
 
 
 def _band_covariance(width: float, steps: tuple[float, ...], place: float | None) -> Array:
@@ -71,30 +76,39 @@ def _band_covariance(width: float, steps: tuple[float, ...], place: float | None
 
 
 @lru_cache(maxsize=8)
-def _bank(least_width: float, slack: float = 1.0) -> Kernels:
-    """The kernels for bands that are at least `least_width` wide."""
-    channels, width = np.linspace(-1, 1, WINDOW), slack * least_width
+def _bank(
+    least_width: float, tall_heights: tuple[int, ...] = (), own_noise: float = 0.0
+) -> Kernels:
+    """The kernels for bands at least `least_width` wide. Only a spectrum has `tall_heights`."""
+    channels = np.linspace(-1, 1, WINDOW)
+    width = LOW_BAND_SLACK * least_width if tall_heights else least_width
+
+    def bands(height: float, shape: Array) -> Array:
+        return np.asarray(height**2 * shape + np.diag(own_noise * height * shape.diagonal() ** 0.5))
+
     plain = np.eye(WINDOW) + LINE_VARIANCE * (1 + np.outer(channels, channels))
     backgrounds = [(plain, 0.0)]
     for factor, heights in SCATTERED_HEIGHTS.items():
         scattered = _band_covariance(factor * least_width, WIDTH_STEPS, None)
-        backgrounds += [(plain + height**2 * scattered, height / factor**3) for height in heights]
+        backgrounds += [
+            (plain + bands(height, scattered), height / factor**3) for height in heights
+        ]
     central = _band_covariance(width, WIDTH_STEPS, 0)
     narrowest = _band_covariance(width, WIDTH_STEPS[:1], 0)
-    bank = backgrounds + [(plain + height**2 * narrowest, height) for height in LONE_HEIGHTS]
+    bank = backgrounds + [(plain + bands(height, narrowest), height) for height in LONE_HEIGHTS]
     bank += [
-        (covariance + height**2 * central, height)
+        (covariance + bands(height, central), height)
         for covariance, roughness in backgrounds
         for height in CENTRAL_HEIGHTS
         if height > MIN_CONTRAST * roughness
     ]
-    if slack > 1:
+    if tall_heights:
         exact = _band_covariance(least_width, WIDTH_STEPS[:1], 0)
-        bank += [(plain + height**2 * exact, height) for height in TALL_HEIGHTS]
+        bank += [(plain + bands(height, exact), height) for height in tall_heights]
         for place in BESIDE:
-            beside = plain + BESIDE_HEIGHT**2 * _band_covariance(width, WIDTH_STEPS, place)
+            beside = plain + bands(BESIDE_HEIGHT, _band_covariance(width, WIDTH_STEPS, place))
             # With a central band too, or the lower band of a doublet would pass for a spike.
-            bank += [(beside + height**2 * central, BESIDE_HEIGHT) for height in DOUBLET_HEIGHTS]
+            bank += [(beside + bands(height, central), BESIDE_HEIGHT) for height in DOUBLET_HEIGHTS]
     covariances, roughness = map(np.array, zip(*bank, strict=True))
     deviance = np.linalg.slogdet(covariances)[1] + RARE_BAND_DEVIANCE * np.minimum(roughness, 1)
     groups = np.pad(deviance.argsort(), (0, -len(bank) % LANES), mode="edge").reshape(-1, LANES)
@@ -118,10 +132,10 @@ def residual_criteria(threshold: float, band_width: float) -> Criteria:
 
 
 def spectrum_criteria(threshold: float, band_width: float) -> Criteria:
-    """For a spectrum in which bands are expected."""
+    """For a trace in which bands are expected."""
     return Criteria(
         float(threshold),
-        _bank(float(band_width), LOW_BAND_SLACK),
+        _bank(float(band_width), TALL_HEIGHTS),
         spike_deviance=10.0,
         width_deviance=2.5,
         min_step=_steepest_step(band_width),
@@ -129,6 +143,19 @@ def spectrum_criteria(threshold: float, band_width: float) -> Criteria:
         min_ripple=2.2,
         min_kink=0.6,
         n_phases=4,
+    )
+
+
+def lone_criteria(threshold: float, band_width: float) -> Criteria:
+    """For a spectrum that gets no other verdict, so that its weak spikes must be found by shape.
+
+    The noise of a low band is allowed for only where the band lies. That shows a spike's bare feet.
+    """
+    return spectrum_criteria(threshold, band_width)._replace(
+        kernels=_bank(float(band_width), FINE_TALL_HEIGHTS, OWN_NOISE),
+        spike_scale=13.0,
+        flat_top_deviance=2.0,
+        low_band=20.0,
     )
 
 

@@ -6,11 +6,10 @@ import numpy as np
 
 from ramanprep._core.jit import inner_kernel
 from ramanprep._core.types import Array, Mask
+from ramanprep.despike._engine.priors import Criteria
 from ramanprep.despike._engine.window import HALF_WINDOW, WINDOW
 
 MAX_WIDTH = 17  # channels; the track of a cosmic ray is seldom longer
-MIN_SPIKE_SCALE = 15.0  # makes a neighbour join a spike from about 2 sigma
-FLAT_TOP_DEVIANCE = 4.0  # about one spike in seven has a flat top
 
 
 @inner_kernel
@@ -28,7 +27,9 @@ def widest_run(y: Array, unknown: Mask, margin: int, max_width: int) -> tuple[in
 
 
 @inner_kernel
-def spike_prior(y: Array, unknown: Mask, first: int, last: int, may_dip: bool) -> float:
+def spike_prior(
+    y: Array, unknown: Mask, first: int, last: int, may_dip: bool, criteria: Criteria
+) -> float:
     """The prior deviance of the values of a spike in the known channels from `first` to `last`."""
     left, right = first - 1, last + 1
     while left > 0 and unknown[left]:
@@ -37,13 +38,13 @@ def spike_prior(y: Array, unknown: Mask, first: int, last: int, may_dip: bool) -
         right += 1
     start = y[right] if unknown[left] else y[left]
     slope = 0.0 if unknown[right] else (y[right] - start) / (right - left)
-    top, bottom, size = MIN_SPIKE_SCALE, np.inf, 0
+    top, bottom, size = criteria.spike_scale, np.inf, 0
     for i in range(first, last + 1):
         if not unknown[i]:
             height = y[i] - start - slope * (i - left)
             top, bottom = max(top, abs(height) if may_dip else height), min(bottom, height)
             size += 1
     # Values are uniform up to the top, or within the narrower range of a flat top.
-    spread = max(top - bottom, MIN_SPIKE_SCALE / 2)
+    spread = max(top - bottom, criteria.spike_scale / 2)
     each, flat = math.log(top * top / (2 * math.pi)), math.log(spread * spread / (2 * math.pi))
-    return min(size * each, each + (size - 1) * flat + FLAT_TOP_DEVIANCE)
+    return min(size * each, each + (size - 1) * flat + criteria.flat_top_deviance)

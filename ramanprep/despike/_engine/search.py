@@ -9,11 +9,9 @@ from ramanprep._core.jit import inner_kernel, root_kernel
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.event import examine
 from ramanprep.despike._engine.lookalikes import keep_dips, keep_lines, keep_plateaus
-from ramanprep.despike._engine.masks import places_of
 from ramanprep.despike._engine.priors import Criteria
 from ramanprep.despike._engine.records import (
     CLEAN,
-    KEPT,
     SPIKE,
     SUSPECT,
     Event,
@@ -33,8 +31,9 @@ CLEAR_BAND = 1.5  # times the limit: a band that noise does not explain
 class Agenda(NamedTuple):
     """What one sweep over a block has to judge."""
 
-    rows: Array  # with `channels`, the seeds of events: row by row, and the strongest first
-    channels: Array
+    channels: Array  # the seeds of events, row by row
+    strengths: Array
+    starts: Array  # where each row's seeds begin
     heights: Array
     kinked: Mask
     waiting: Mask  # for a verdict in this sweep
@@ -58,6 +57,21 @@ def _mark_suspects(values: Array, heights: Array, limits: Array, state: Array) -
         start, top, jump = i + 1, 0.0, 0.0
 
 
+@inner_kernel
+def _next_seed(agenda: Agenda, row: int, state: Array) -> int:
+    """The strongest seed of `row` that still waits for a verdict, or -1."""
+    seed, strength = -1, -np.inf
+    for k in range(agenda.starts[row], agenda.starts[row + 1]):
+        channel = agenda.channels[k]
+        if (
+            agenda.strengths[k] > strength
+            and agenda.waiting[row, channel]
+            and state[channel] < SPIKE
+        ):
+            seed, strength = channel, agenda.strengths[k]
+    return seed
+
+
 @root_kernel
 def _sweep(
     traces: Trace,
@@ -69,49 +83,54 @@ def _sweep(
     n_bands: Array,
 ) -> None:
     """Examine the events of the `agenda` in turn, and count each row's spikes and bands."""
-    for k in range(len(agenda.rows)):
-        row, seed = agenda.rows[k], agenda.channels[k]
-        state, heights, limits = found.state[row], agenda.heights[row], traces.limits[row]
-        if k == 0 or row != agenda.rows[k - 1]:
-            _mark_suspects(found.repaired[row], heights, limits, state)
-        if not agenda.waiting[row, seed] or state[seed] == SPIKE or state[seed] == KEPT:
+    for row in range(len(n_spikes)):
+        if agenda.starts[row] == agenda.starts[row + 1]:
             continue
-        start, stop, height, n = seed, seed + 1, -np.inf, len(state)
-        while start > 0 and heights[start - 1] > limits[start - 1]:
-            start -= 1
-        while stop < n and heights[stop] > limits[stop]:
-            stop += 1
-        for i in range(start, stop):
-            state[i] = CLEAN if state[i] == SUSPECT else state[i]
-        for i in range(max(seed - CORE, 0), min(seed + CORE + 1, n)):
-            height = max(height, heights[i]) if state[i] == CLEAN else height
+        state, heights, limits = found.state[row], agenda.heights[row], traces.limits[row]
         trace = Trace(traces.values[row], traces.spectrum[row], traces.noise[row], limits)
-        event = Event(seed, height, traces.noise[row, seed])
-        is_spike = examine(trace, event, criteria, Findings(state, found.repaired[row]), space)
-        n_spikes[row] += is_spike
-        n_bands[row] += not is_spike and heights[seed] > CLEAR_BAND * limits[seed]
-        for i in range(max(start - 1, 0), min(stop + 1, n)):
-            # The rest of a band needs a verdict of its own only where it is kinked.
-            agenda.unjudged[row, i] &= is_spike or (agenda.kinked[row, i] and abs(i - seed) > 1)
-            agenda.waiting[row, i] &= agenda.unjudged[row, i] and not is_spike
+        findings, n = Findings(state, found.repaired[row]), len(state)
+        _mark_suspects(findings.repaired, heights, limits, state)
+        while True:
+            seed = _next_seed(agenda, row, state)
+            if seed < 0:
+                break
+            start, stop, height = seed, seed + 1, -np.inf
+            while start > 0 and heights[start - 1] > limits[start - 1]:
+                start -= 1
+            while stop < n and heights[stop] > limits[stop]:
+                stop += 1
+            for i in range(start, stop):
+                state[i] = CLEAN if state[i] == SUSPECT else state[i]
+            for i in range(max(seed - CORE, 0), min(seed + CORE + 1, n)):
+                height = max(height, heights[i]) if state[i] == CLEAN else height
+            event = Event(seed, height, trace.noise[seed])
+            is_spike = examine(trace, event, criteria, findings, space)
+            n_spikes[row] += is_spike
+            n_bands[row] += not is_spike and heights[seed] > CLEAR_BAND * limits[seed]
+            for i in range(max(start - 1, 0), min(stop + 1, n)):
+                # The rest of a band needs a verdict of its own only where it is kinked.
+                own_verdict = agenda.kinked[row, i] and abs(i - seed) > 1
+                agenda.unjudged[row, i] &= is_spike or own_verdict
+                agenda.waiting[row, i] &= own_verdict and not is_spike
 
 
 def _agenda(traces: Trace, heights: Array, kinks: Array, unjudged: Mask, min_kink: float) -> Agenda:
     kinked = kinks > min_kink * traces.limits
     waiting = ((heights > traces.limits) | kinked) & unjudged
-    rows, channels = seeds = places_of(waiting)
-    strength = (np.maximum(heights[seeds], 0) + np.maximum(kinks[seeds], 0)) / traces.noise[seeds]
-    order = np.lexsort((-strength, rows))
-    return Agenda(rows, channels[order], heights, kinked, waiting, unjudged)
+    seeds, n_channels = np.flatnonzero(waiting), waiting.shape[1]
+    sizes = np.maximum(heights.take(seeds), 0) + np.maximum(kinks.take(seeds), 0)
+    starts = seeds.searchsorted(n_channels * np.arange(len(waiting) + 1))
+    strengths = sizes / traces.noise.take(seeds)
+    return Agenda(seeds % n_channels, strengths, starts, heights, kinked, waiting, unjudged)
 
 
 def repair_spikes(traces: Trace, criteria: Criteria) -> Outcome:
     """Examine every event in a block of `traces`, and repair the spikes among them."""
     traces, space = Trace(*map(as_block, traces)), new_workspace()
     state, repaired = found = Findings(np.zeros(traces.values.shape, np.int8), traces.values.copy())
-    raw_heights, kinks = measure_heights(repaired), measure_kinks(repaired)
+    heights, kinks = measure_heights(repaired), measure_kinks(repaired)
     keep_plateaus(traces, state)
-    heights, unjudged, n_bands = raw_heights.copy(), state == CLEAN, np.zeros(len(state), np.int64)
+    unjudged, n_bands = state == CLEAN, np.zeros(len(state), np.int64)
     keep_dips(traces, heights, kinks, state)
     for _ in range(MAX_SWEEPS):
         agenda = _agenda(traces, heights, kinks, unjudged, criteria.min_kink)
@@ -121,10 +140,8 @@ def repair_spikes(traces: Trace, criteria: Criteria) -> Outcome:
             break
         state[state == SUSPECT] = CLEAN
         unjudged &= (state == CLEAN) & changed[:, None]
-        heights[changed], kinks[changed] = (
-            measure_heights(repaired[changed]),
-            measure_kinks(repaired[changed]),
-        )
+        heights[changed] = measure_heights(repaired[changed])
+        kinks[changed] = measure_kinks(repaired[changed])
     hit = state == SPIKE
-    keep_lines(traces, raw_heights, hit, repaired)
+    keep_lines(traces, hit, repaired)
     return Outcome(repaired, hit, n_bands)

@@ -8,8 +8,8 @@ from ramanprep.despike._engine.exports import repair_traces
 from ramanprep.despike._engine.grid import DetectorGrid, detector_grid, detector_widths
 from ramanprep.despike._engine.masks import runs_in
 from ramanprep.despike._engine.noise import local_noise, measure_noise, noise_floors
-from ramanprep.despike._engine.periodicity import strongest_periods, widths_from_periods
-from ramanprep.despike._engine.priors import Criteria, spectrum_criteria
+from ramanprep.despike._engine.periodicity import align, strongest_periods, widths_from_periods
+from ramanprep.despike._engine.priors import Criteria
 from ramanprep.despike._engine.records import Trace
 from ramanprep.despike._engine.screening import stand_out
 
@@ -22,27 +22,26 @@ INTERPOLATED, WIDENED = 1.2, 2.0
 NOTCH = 0.5  # in noise units: the channels beside a repair are no more certain than that
 
 
-def clean_alone(block: Array, out: Array, mask: Mask, threshold: float, band_width: float) -> None:
+def clean_alone(block: Array, out: Array, mask: Mask, criteria: Criteria) -> None:
     """Fill `out` with the cleaned rows of `block`, and `mask` with their spikes."""
     out[:], mask[:] = block, False
     if block.shape[1] < MIN_CHANNELS:
         return
-    criteria, (noise, correlation) = spectrum_criteria(threshold, band_width), measure_noise(block)
-    exported = np.flatnonzero(correlation >= INTERPOLATED)
-    limits = criteria.min_kink * threshold * noise[exported]
-    exported, raw = exported[stand_out(block[exported], limits)], correlation < INTERPOLATED
-    same_spacing = exported[correlation[exported] < WIDENED]
-    alike = [same_spacing] if len(same_spacing) else []
-    for rows in [*alike, *exported[correlation[exported] >= WIDENED, None]]:
+    noise, correlation = measure_noise(block)
+    raw = correlation < INTERPOLATED
+    if raw.all():
+        out[:], mask[:] = _clean_rows(block, noise, None, criteria)
+        return
+    exported = ~raw & stand_out(block, criteria.min_kink * criteria.threshold * noise)
+    # Rows that kept the detector's spacing share one grid. Each of the others has its own.
+    alike = np.flatnonzero(exported & (correlation < WIDENED))
+    for rows in filter(len, [alike, *np.argwhere(exported & (correlation >= WIDENED))]):
         if (grid := own_grid(block[rows[0]], correlation[rows[0]])) is None:
             raw[rows] = True
         else:
-            out[rows], mask[rows] = _clean_rows(
-                block[rows], noise_on_grid(block[rows], grid), grid, criteria
-            )
-    if raw.all():  # spares the copies
-        out[:], mask[:] = _clean_rows(block, noise, None, criteria)
-    elif raw.any():
+            on_grid = noise_on_grid(block[rows], grid)
+            out[rows], mask[rows] = _clean_rows(block[rows], on_grid, grid, criteria)
+    if raw.any():
         out[raw], mask[raw] = _clean_rows(block[raw], noise[raw], None, criteria)
 
 
@@ -56,7 +55,7 @@ def own_grid(spectrum: Array, correlation: float) -> DetectorGrid | None:
     if periods is None:
         return None
     widths = widths_from_periods(*periods, detector_widths(spectrum[None]))
-    return None if widths is None else detector_grid(widths)
+    return None if widths is None else align(detector_grid(widths), spectrum)
 
 
 def looks_smoothed(block: Array) -> Mask:

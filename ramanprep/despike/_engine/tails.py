@@ -33,10 +33,14 @@ def _has_far_lobes(values: Array, body: slice, width: float, noise: float) -> bo
     """The quick test that most spikes fail: is it rougher than the noise far beside `body`?"""
     lag, first, last = round(width), round((FAR - 1) * width), round((3 * FAR + 1) * width)
     sides = values[: body.start][::-1][first:last], values[body.stop :][first:last]
-    bends = np.concatenate([s[: -2 * lag] - 2 * s[lag:-lag] + s[2 * lag :] for s in sides]) / 4
+    # So few values are quicker as lists.
+    n_rough = sum(
+        abs(a - 2 * b + c) > 4 * MIN_WAVE * noise
+        for side in map(np.ndarray.tolist, sides)
+        for a, b, c in zip(side, side[lag:], side[2 * lag :], strict=False)
+    )
     # At an end of the spectrum, the lobes that cannot be seen count as missing.
-    n_far = 2 * (last - first - 2 * lag)
-    return bool(np.count_nonzero(np.abs(bends) > MIN_WAVE * noise) > MIN_SHOWN * n_far)
+    return bool(n_rough > MIN_SHOWN * 2 * (last - first - 2 * lag))
 
 
 def fit_tails(values: Array, body: slice, width: float, noise: float) -> Array | None:
