@@ -8,8 +8,7 @@
    the Gaussian process kernels of `priors` describe them, or a spike in one of the `runs` too.
 6. If a spike wins and passes the `checks` on its shape, the winning kernel fills its channels.
 
-Steps 4 to 6 are compiled as one kernel, with the `algebra` of the kernels done in a `workspace`.
-numba notices changes only in `search` itself: after editing the others, delete ``__pycache__``.
+Steps 4 to 6 are compiled as one kernel, which does its linear `algebra` in a `workspace`.
 
 `single` runs these steps on spectra that have no model.
 

@@ -24,7 +24,7 @@ class Fit(NamedTuple):
 
 @inner_kernel
 def free_again(fit: Fit, channel: int, precision: Array, space: Workspace) -> Fit:
-    """Like `free`, for a channel whose gradient that has left in the workspace."""
+    """Like `free`, for a channel whose gradient is in the workspace already."""
     size, factor = fit.n_freed, space.factor
     pivot, gradient = load(precision, channel * WINDOW + channel), load(space.gradient, channel)
     for k in range(size):
@@ -73,8 +73,9 @@ def fit_bands(window: Window, precision: Array, space: Workspace) -> Fit:
 def interpolate(
     window: Window, first: int, last: int, precision: Array, lane: int, space: Workspace
 ) -> None:
-    """Put the window in ``space.filled``, with one kernel's expectation in the channels from
-    `first` to `last` and in the unknown ones.
+    """Put the window in ``space.filled``, as one kernel expects it without a spike.
+
+    The channels from `first` to `last` are interpolated, and so are the unknown ones.
     """
     y, filled, freed = window.y, space.filled, space.freed
     fit = Fit(spread(0), spread(1), as_int(0))

@@ -44,7 +44,7 @@ def _best_hypothesis(
     n_rejected = as_int(0)
     while True:
         spike = likeliest(window, criteria, margin, space.rejected[:n_rejected], space)
-        if checks.is_plausible(window, spike, max_lobe, max_top):
+        if spike.last < spike.first or checks.is_plausible(window, spike, max_lobe, max_top):
             return spike
         space.rejected[n_rejected, 0], space.rejected[n_rejected, 1] = spike.first, spike.last
         n_rejected += 1

@@ -89,10 +89,11 @@ def _try_spikes(
     """Keep `best`, unless a spike on the `bands` of this `group` of kernels is likelier."""
     y, unknown, precision = window.y, window.unknown, criteria.kernels.precision[group]
     charge = criteria.width_deviance + MIN_CHARGE  # at least, for each channel
-    affordable = int(min(max((best.deviance - least(prior)) / charge, 0.0), float(WINDOW)))
-    if not affordable:
+    affordable = (best.deviance - least(prior)) / charge  # channels
+    if not affordable >= 1:
         return best
-    low, high = widest_run(y, unknown, margin, affordable + bands.n_freed)
+    max_width = int(affordable) + bands.n_freed if affordable < WINDOW else WINDOW
+    low, high = widest_run(y, unknown, margin, max_width)
     # No spike fits better than all these channels together, which rules most of them out.
     widest = bands
     for channel in range(low, high + 1):

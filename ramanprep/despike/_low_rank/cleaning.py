@@ -75,9 +75,8 @@ def _search_and_refit(
     residuals, spectra, noise, limits = traces
     while len(rows):
         found.put(rows, repair_traces(traces.rows(rows), criteria, model.grid))
-        rows = rows[
-            (n_refits[rows] < MAX_REFITS) & (found.hit[rows].any(axis=1) | (n_refits[rows] > 0))
-        ]
+        may_move = found.hit[rows].any(axis=1) | (n_refits[rows] > 0)
+        rows = rows[may_move & (n_refits[rows] < MAX_REFITS)]
         if not len(rows):
             return
         fit = spectra[rows] - residuals[rows]
