@@ -4,6 +4,7 @@ import numpy as np
 
 from ramanprep._core.blocks import as_block
 from ramanprep._core.jit import kernel, reordering_kernel
+from ramanprep._core.lanes import LANES
 from ramanprep._core.median import row_ranks
 from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array
@@ -37,8 +38,10 @@ def noise_floors(block: Array) -> Array:
 
 
 @kernel
-def _cut_segments(block: Array, starts: Array, lag: int, sizes: Array, segments: Array) -> None:
-    """Fill `segments` with the `sizes` of each row's fourth differences from `starts` on."""
+def _cut_segments(
+    block: Array, starts: Array, lag: int, length: int, sizes: Array, segments: Array
+) -> None:
+    """Copy the `sizes` of `length` fourth differences from each of `starts` into `segments`."""
     for row in range(len(block)):
         a, b, c = block[row], block[row, lag:], block[row, 2 * lag :]
         d, e = block[row, 3 * lag :], block[row, 4 * lag :]
@@ -48,15 +51,17 @@ def _cut_segments(block: Array, starts: Array, lag: int, sizes: Array, segments:
             sizes[i] = abs((right - middle) - (middle - left))
         for k in range(len(starts)):
             source, segment = sizes[starts[k] :], segments[row * len(starts) + k]
-            for i in range(len(segment)):
+            for i in range(length):
                 segment[i] = source[i]
 
 
 def _segment_noise(block: Array, starts: Array, size: int, lag: int) -> Array:
     """The noise from median fourth differences, which even narrow bands hardly raise."""
-    segments = np.empty((len(block) * len(starts), size - 4 * lag))
-    _cut_segments(as_block(block), starts, lag, np.empty(block.shape[1]), segments)
-    medians = row_ranks(segments, segments.shape[1] // 2).reshape(len(block), len(starts))
+    length = size - 4 * lag
+    segments = np.empty((len(block) * len(starts), length + -length % LANES))
+    segments[:, length:] = np.inf  # whole vectors are counted in half the time
+    _cut_segments(as_block(block), starts, lag, length, np.empty(block.shape[1]), segments)
+    medians = row_ranks(segments, length // 2).reshape(len(block), len(starts))
     return medians * (MAD_TO_SIGMA / np.sqrt(70))
 
 
