@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
 
 import numpy as np
 from joblib import cpu_count
@@ -48,17 +47,14 @@ def iter_blocks(X: Array) -> Iterator[Array]:
     return (as_block(X[rows]) for rows in row_slices(X))
 
 
-@lru_cache(maxsize=32)
 def sample_indices(n_rows: int, limit: int) -> Array:
     """Pick at most `limit` rows, in order and always the same ones.
 
     They are drawn at random, because a fixed stride can fall in step with the lines of a map.
     """
-    rows = np.arange(min(n_rows, limit))
-    if n_rows > limit:
-        rows = np.sort(np.random.default_rng(0).choice(n_rows, limit, replace=False))
-    rows.flags.writeable = False
-    return rows
+    if n_rows <= limit:
+        return np.arange(n_rows)
+    return np.sort(np.random.default_rng(0).choice(n_rows, limit, replace=False))
 
 
 def sample_rows(X: Array, limit: int) -> Array:

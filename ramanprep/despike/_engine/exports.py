@@ -42,10 +42,8 @@ def level_ringing(traces: Trace, found: Outcome, grid: DetectorGrid | None) -> N
 
     The search fills a spike from the channels beside it, so the lobes that it left bend the fill.
     """
-    lag, lobes = (
-        1 if grid is None else round(grid.widths.max()),
-        traces.values < -CLEAR_LOBE * traces.noise,
-    )
+    lag = 1 if grid is None else round(grid.widths.max())
+    lobes = traces.values < -CLEAR_LOBE * traces.noise
     ringing = defaultdict(list)
     for row, run in runs_in(found.hit):
         if not found.n_bands[row] and lobes[row, max(run.start - lag, 0) : run.stop + lag].any():
@@ -101,10 +99,10 @@ def _repair_on_grid(traces: Trace, criteria: Criteria, grid: DetectorGrid | None
     """Search `traces`; given a `grid`, first for the spikes that are sharp only on that."""
     if grid is None:
         return repair_spikes(traces, criteria)
-    n_phases = 1 if grid.aligned else criteria.n_phases
+    grids = [grid]
     if not grid.aligned:  # a spike rings there, and has no bare feet to be seen
         criteria = criteria._replace(low_band=0.0)
-    grids = [grid.shifted(k / n_phases) for k in range(n_phases)]
+        grids = [grid.shifted(k / criteria.n_phases) for k in range(criteria.n_phases)]
     samples = zip(*(_sample(traces, each) for each in grids), strict=True)
     found, n = repair_spikes(Trace(*map(np.vstack, samples)), criteria), len(traces.values)
     attempts = [

@@ -66,7 +66,7 @@ def _next_seed(agenda: Agenda, row: int, state: Array) -> int:
         if (
             agenda.strengths[k] > strength
             and agenda.waiting[row, channel]
-            and state[channel] < SPIKE
+            and (state[channel] == CLEAN or state[channel] == SUSPECT)
         ):
             seed, strength = channel, agenda.strengths[k]
     return seed
