@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 
 import numpy as np
 from joblib import cpu_count
@@ -12,6 +13,7 @@ from ramanprep._core.types import Array
 
 BLOCK_VALUES = 2**17
 ROW_MULTIPLE = 16  # kernels that work on spectra side by side get whole groups
+CACHE_WAYS = 8  # values that the fastest cache can hold from addresses a whole page apart
 MIN_BLOCKS_PER_THREAD = 4  # below this, starting threads costs more than it saves
 
 # glibc hands freed memory back to the system beyond twice the largest array freed so far, and
@@ -24,6 +26,14 @@ def as_block(rows: Array) -> Array:
     block = np.ascontiguousarray(rows, dtype=np.float64).view(np.ndarray)
     block.flags.writeable = False
     return block
+
+
+def transposed(rows: Array) -> Array:
+    """Return ``rows.T`` in C order. With 1,024 channels, more rows at once overfill the cache."""
+    columns = np.empty(rows.shape[::-1], rows.dtype)
+    for start in range(0, len(rows), CACHE_WAYS):
+        columns[:, start : start + CACHE_WAYS] = rows[start : start + CACHE_WAYS].T
+    return columns
 
 
 def result_dtype(X: Array) -> type[np.floating]:
@@ -52,9 +62,12 @@ def sample_indices(n_rows: int, limit: int) -> Array:
 
     They are drawn at random, because a fixed stride can fall in step with the lines of a map.
     """
-    if n_rows <= limit:
-        return np.arange(n_rows)
-    return np.sort(np.random.default_rng(0).choice(n_rows, limit, replace=False))
+    return np.arange(n_rows) if n_rows <= limit else _drawn_rows(n_rows, limit).copy()
+
+
+@lru_cache(maxsize=16)  # every fold of a study asks for the same
+def _drawn_rows(n_rows: int, count: int) -> Array:
+    return np.sort(np.random.default_rng(0).choice(n_rows, count, replace=False))
 
 
 def sample_rows(X: Array, limit: int) -> Array:

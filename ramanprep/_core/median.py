@@ -51,9 +51,10 @@ def _close_in(block: Array, rank: int, midway: bool, found: Array) -> None:
                 low, n_under = above, count
             if rank <= count <= rank + 1 or low == high:
                 guess = found[row] = high if count > rank else low
-                if midway:
+                if midway and count != rank:
                     count, below, above = _split(block[row], np.nextafter(guess, -np.inf))
-                    found[row] = (guess + below) / 2 if count == rank else guess
+                if midway and count == rank:
+                    found[row] = (guess + below) / 2
                 break
             if high - low < np.inf:
                 gap = (high - low) / (n_up_to - n_under)
@@ -81,3 +82,9 @@ def row_ranks(values: Array, rank: int, *, midway: bool = False) -> Array:
 def row_medians(values: Array) -> Array:
     """The median of each row of a 2-D array without NaN."""
     return row_ranks(values, values.shape[1] // 2, midway=values.shape[1] % 2 == 0)
+
+
+def median(values: Array) -> float:
+    """The median of a short vector without NaN. `np.median` spends most of its time on checks."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2

@@ -1,6 +1,7 @@
 """Running minima and maxima of spectra side by side, at a cost that is the same for any window."""
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from ramanprep._core.jit import kernel
 from ramanprep._core.lanes import Lanes, load, spread, store, where
@@ -46,8 +47,6 @@ def opening(y: Array, out: Array, scratch: Array, half_window: int) -> None:
 
 def flat_opening(X: Array, half_window: int) -> Array:
     """Cut every peak narrower than the window off the last axis; slopes at the ends stay whole."""
-    from scipy.ndimage import maximum_filter1d, minimum_filter1d
-
     first, last = (np.repeat(X[..., [end]], half_window, axis=-1) for end in (0, -1))
     eroded = minimum_filter1d(np.concatenate([first, X, last], axis=-1), 2 * half_window + 1)
     return maximum_filter1d(eroded, 2 * half_window + 1)[..., half_window:-half_window]

@@ -139,8 +139,8 @@ class BaselineTransformer(SpectrumTransformer):
                 self._estimate_between(block, out, start, stop)
         if segments != [(0, n_channels)]:
             follow_floor(block, out, segments, self._blocked_band)
-        if faults is not None:
-            for kinds in (faults, self._unusable):
+        for kinds in (faults, self._unusable):
+            if kinds is not None and kinds.any():
                 # Whatever is in such a channel, it is no band.
                 np.copyto(out, block, where=(kinds == Kind.DEAD_END) | (kinds == Kind.GARBAGE_END))
         if self._anchors is not None:

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ramanprep._core.band_width import band_width, bin_channels
 from ramanprep._core.blocks import as_block
@@ -61,8 +62,6 @@ def representative_rows(sample: Array, limit: int) -> Array:
 
 def _residual_background(corrected: Array, rounding: float) -> Array:
     """Return for each lam how far the floor of its spectra, (n, LANES, bins), is from level."""
-    from scipy.ndimage import uniform_filter1d
-
     n_bins = corrected.shape[-1]
     margin = int(END_MARGIN * n_bins)
     corrected = corrected[..., margin : n_bins - margin]

@@ -8,14 +8,13 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ramanprep._core.blocks import iter_blocks
+from ramanprep._core.eigen import leading_eigenpairs
 from ramanprep._core.types import Array
 from ramanprep.models._base import project
 
 # Both are variances, relative to the largest.
 TRUSTED_EIGENVALUE = 1e-9  # a cross-product loses twice the digits that an SVD does
 EMPTY_COMPONENT = 1e-24
-FEW_COMPONENTS = 0.15  # up to this share of them, it is quicker not to compute the others
-BLOCK = 32  # columns that LAPACK may reduce at once
 VECTORS_AT_ONCE = 160  # one large matrix product is quicker than a small one for each row
 UPDATE_TOLERANCE = 1e-10  # on the orthogonality of updated loadings
 
@@ -35,19 +34,6 @@ def _signed(mean: Array, loadings: Array, scores: Array, shares: Array) -> PCAFi
     return PCAFit(mean, loadings * signs[:, None], scores * signs, shares)
 
 
-def _few_eigenpairs(product: Array, count: int) -> tuple[Array, Array] | None:
-    """The steps of LAPACK's ``dsyevr``, which for a subset would fall back on slow bisection."""
-    size = len(product)
-    reflectors, diagonal, beside, factors, _ = lapack.dsytrd(product.T, lower=1, lwork=BLOCK * size)
-    by_index = 2, 0, 0, size - count + 1, size
-    found, values, vectors, failed = lapack.dstemr(diagonal, np.append(beside, 0), *by_index)
-    if failed or found != count:
-        return None
-    vectors = vectors[:, :count]
-    vectors[1:] = lapack.dormqr("L", "N", reflectors[1:, :-1], factors, vectors[1:], count)[0]
-    return values[:count][::-1], vectors[:, ::-1]
-
-
 def _count(variances: Array, n_components: float) -> int:
     """The number of components that is given, or that holds the given share of the variance."""
     if isinstance(n_components, Integral):
@@ -57,13 +43,9 @@ def _count(variances: Array, n_components: float) -> int:
 
 def _leading_eigenpairs(product: Array, n_components: Any) -> tuple[Array, Array]:
     """A number of them, or enough for a share of the trace; the largest first."""
-    size, counted = len(product), isinstance(n_components, Integral)
-    if counted and n_components <= FEW_COMPONENTS * size:
-        found = _few_eigenpairs(product, int(n_components))
-        if found is not None:
-            return found
-    values, vectors = np.linalg.eigh(product)
-    values, vectors = np.maximum(values[::-1], 0), vectors[:, ::-1]
+    if isinstance(n_components, Integral):
+        return leading_eigenpairs(product, int(n_components))
+    values, vectors = leading_eigenpairs(product, len(product))
     count = _count(values, n_components)
     return values[:count], vectors[:, :count]
 

@@ -3,9 +3,11 @@
 import math
 
 import numpy as np
+from scipy.ndimage import correlate1d
 
-from ramanprep._core.blocks import as_block, sample_rows
+from ramanprep._core.blocks import as_block, sample_rows, transposed
 from ramanprep._core.jit import reordering_kernel
+from ramanprep._core.median import median
 from ramanprep._core.types import Array
 
 CLIP = 3.0  # standard deviations; larger values count as bands
@@ -94,7 +96,7 @@ def noise_profile(sample: Array) -> Array:
     sizes = _broad_sizes(rough)
     if not sizes.any():
         return profile
-    typical = np.median(sizes[sizes > 0])
+    typical = median(sizes[sizes > 0])
     if len(rough) >= DETAIL_MIN_ROWS and rough.shape[1] >= MIN_PIECE:
         sizes = np.clip(_detailed_sizes(rough), sizes, MOST_RISE * sizes)
     return np.pad(np.clip(sizes / typical, 1 / PROFILE_RANGE, PROFILE_RANGE), 2, mode="edge")
@@ -122,20 +124,26 @@ def _broad_sizes(rough: Array) -> Array:
     return np.interp(np.arange(rough.shape[1]), starts + (width - 1) / 2, sizes)
 
 
+def local_mean(values: Array, reach: int) -> Array:
+    """Average along the last axis, under a Hann window that reaches so many channels each way."""
+    window = np.hanning(2 * reach + 3)
+    return np.asarray(correlate1d(values, window / window.sum(), mode="reflect"))
+
+
 def _detailed_sizes(rough: Array) -> Array:
     """The noise channel by channel, which follows the shot noise of bands.
 
     Noise differs from row to row, and is as large in eighth differences as in fourth. A band is
     much larger in the fourth, so twice the first less the second leaves it out.
     """
-    window = np.hanning(max(NARROWEST_AVERAGE, 2 * PROFILE_VALUES // len(rough)) // 2 * 2 + 3)
+    reach = max(NARROWEST_AVERAGE, 2 * PROFILE_VALUES // len(rough)) // 2
 
     def variance(values: Array) -> Array:
-        ordered = np.sort(values, axis=0)
+        ordered = np.sort(transposed(values))
         # The ranks at which Gaussian values are expected there, by Blom's formula.
         ranks = np.rint(ONE_SIGMA_QUANTILES * (len(values) + 0.25) - 0.625).astype(int)
-        spread = np.pad(np.ptp(ordered[ranks], axis=0) / 2, len(window) // 2, mode="symmetric")
-        return np.convolve(spread**2, window / window.sum(), "valid")
+        spread = (ordered[:, ranks[1]] - ordered[:, ranks[0]]) / 2
+        return local_mean(spread**2, reach)
 
     fourth = variance(rough)
     eighth = np.pad(variance(roughness(rough, EIGHTH)), 2, mode="edge")

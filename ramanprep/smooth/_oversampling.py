@@ -7,6 +7,7 @@ row, goes down as far as up, and stops growing beyond some distance.
 import numpy as np
 
 from ramanprep._core.blocks import as_block, sample_rows
+from ramanprep._core.median import median
 from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array
 from ramanprep.smooth._noise import CLIP, row_noise
@@ -29,7 +30,7 @@ def _varying_rows(sample: Array) -> Array:
 def _noise_at(rows: Array, lag: int) -> float:
     """The typical noise, judging by channels that lie `lag` apart."""
     spaced = as_block(rows[:, ::lag])
-    return float(np.median(row_noise(spaced, np.ones(spaced.shape[1]), white=False)))
+    return median(row_noise(spaced, np.ones(spaced.shape[1]), white=False))
 
 
 def _unshared(sample: Array) -> Array:

@@ -17,6 +17,7 @@ from ramanprep._core.lanes import LANES, load, store, where
 from ramanprep._core.savgol import filter_bank, filter_matrix
 from ramanprep._core.types import Array
 from ramanprep.smooth._folded import folded_places, folded_rows, smooth_folded
+from ramanprep.smooth._noise import local_mean
 
 SCALES = ((3, 5), (2, 3), (3, 3), (4, 3), (6, 3), (9, 3), (13, 3), (19, 3))  # half-window, order
 DETAIL_CAP = 4.0  # keeps a spike or a rare band from speaking for all the training spectra
@@ -146,11 +147,6 @@ def _lower_around(marks: Array, reaching: Array, padded: Array, levels: Array) -
             )
 
 
-def _local_mean(values: Array, reach: int) -> Array:
-    window = np.hanning(2 * reach + 3)
-    return np.convolve(np.pad(values, reach + 1, mode="symmetric"), window / window.sum(), "valid")
-
-
 def shared_levels(sample: Array, noise: Array, profile: Array, oversampled: bool) -> Array:
     """The level of each channel, judging by the bands that the sample's rows share.
 
@@ -168,10 +164,10 @@ def shared_levels(sample: Array, noise: Array, profile: Array, oversampled: bool
     least = max(BREAK_EVEN, (1 + CHANCE_MARGIN / np.sqrt(n_rows)) ** 2)
     for scale in reversed(range(len(SCALES))):
         reach = SCALES[scale][0] if scale else 1  # the first scale's details are the narrowest
-        energy = _local_mean(energies[scale], reach)
+        energy, shared = local_mean(np.array([energies[scale], means[scale] ** 2]), reach)
         levels[energy > least] = scale
         if n_rows >= MIN_ROWS_TO_AGREE:
-            scatter = energy - _local_mean(means[scale] ** 2, reach)
+            scatter = energy - shared
             levels[energy > (BREAK_EVEN if oversampled else CLEAR_AGREEMENT) * scatter] = scale
     return levels
 

@@ -41,7 +41,9 @@ def run_head(estimator: Any, design: Design) -> Head:
         elif not is_passthrough(step):
             break
         fitted.append(step)
-    rest = assemble(estimator, iter(["passthrough"] * len(fitted) + steps[len(fitted) :]))
+    # Each fold copies them, and an unfitted step is the quicker to copy.
+    later = [step if is_passthrough(step) else clone(step) for step in steps[len(fitted) :]]
+    rest = assemble(estimator, iter(["passthrough"] * len(fitted) + later))
     return Head(fitted, rest, replace(design, X=X))
 
 

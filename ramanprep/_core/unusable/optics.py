@@ -8,7 +8,9 @@ anatase's. The trend of the spectrum is taken out first, so that fluorescence ch
 from functools import cache
 
 import numpy as np
+from scipy.ndimage import grey_opening, median_filter
 
+from ramanprep._core.median import median
 from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array, Mask
 
@@ -40,7 +42,7 @@ TREND_ORDER, TREND_FITS, TREND_LAG = 4, 8, 0.01  # the last as a share of the ax
 
 def _noise(y: Array) -> float:
     """From differences over two channels, because interpolation correlates neighbours."""
-    noise = np.median(np.abs(y[:-4] - 2 * y[2:-2] + y[4:])) * MAD_TO_SIGMA / np.sqrt(6)
+    noise = median(np.abs(y[:-4] - 2 * y[2:-2] + y[4:])) * MAD_TO_SIGMA / np.sqrt(6)
     return float(max(noise, 1e-6 * np.ptp(y)))
 
 
@@ -117,8 +119,6 @@ def _deficits(level: Array, knees: Array, offsets: Array) -> tuple[Array, Array,
 
 def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int:
     """Count the first channels that a filter dims. `shifts` lead away from the blocked end."""
-    from scipy.ndimage import grey_opening, median_filter
-
     distance = np.abs(shifts - shifts[0])
     span, start = distance[-1], abs(shifts[0])
     laser_reach = min(LASER_FILTER_REACH - start, MOST_REACH * span) if laser_side else 0.0
@@ -138,6 +138,9 @@ def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int
     # The depth is read near the edge, as a line strays from the background further out.
     near = np.arange(deficit.shape[1]) >= ends[:, None] - 3 * SLOWEST_RISE / step
     depth = np.where(near, deficit, 0).max(axis=1)
+    by_laser = grid[ends] <= laser_reach
+    if not (depth > np.where(by_laser, LEAST_EXPECTED_STEP, LEAST_STEP) * tallest).any():
+        return 0
     quarter, three_quarters = (
         deficit.shape[1] - np.argmax(deficit[:, ::-1] >= share * depth[:, None], axis=1)
         for share in (0.25, 0.75)
@@ -147,7 +150,6 @@ def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int
     soon = WINDOW_POINTS // 4
     floor = grey_opening(above, (1, soon), mode="nearest")
     later_slope = floor[:, :soon].max(axis=1) / (offsets[soon] * step)
-    by_laser = grid[ends] <= laser_reach
     expected = by_laser & (start + grid[foot] < USUAL_CUT_IN)
     # The slower the rise, the more it looks like the foot of a band, and the deeper it must be.
     share = np.where(by_laser, np.maximum(LEAST_DEPTH, DEPTH_PER_RISE * rise), LEAST_OTHER_DEPTH)

@@ -27,10 +27,11 @@ def usual_roughness(block: Array) -> Array:
     step = max(1, (block.shape[1] - 2) // NOISE_SAMPLES)
     left, centre, right = block[:, :-2:step], block[:, 1:-1:step], block[:, 2::step]
     sizes = np.sort(np.abs(left - 2 * centre + right))
-    usual, rounding = sizes[:, centre.shape[1] // 2], NOISE_FREE * np.ptp(centre, axis=1)
+    usual, span = sizes[:, centre.shape[1] // 2], np.ptp(centre, axis=1)
+    rounding = NOISE_FREE * span
     # Sparse counts are quiet for many channels by chance. Their noise is a count or two.
     count = sizes.min(axis=1, where=sizes > rounding[:, None], initial=np.inf)
-    sparse = (usual < 2.5 * count) & (np.ptp(centre, axis=1) < MIN_LEVELS * count)
+    sparse = (usual < 2.5 * count) & (span < MIN_LEVELS * count)
     return np.where((usual > rounding) & ~sparse, usual, 0.0)
 
 

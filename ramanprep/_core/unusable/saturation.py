@@ -72,14 +72,14 @@ def _collapsed_top(y: Array, heights: Array) -> Mask:
 
 def _quiet_top(block: Array, tops: Array, usual: Array) -> Mask:
     """Mark a stretch without noise around the highest channel: a plateau that was rescaled."""
-    marked, n = np.zeros(block.shape, bool), block.shape[1]
-    for step in (1, -1):
-        window = np.clip(tops[:, None] + step * np.arange(SHORTEST_QUIET_RUN), 0, n - 1)
-        near = roughness(np.take_along_axis(block, window, axis=1)).max(axis=1)
-        for row in np.flatnonzero((near < 0.1 * usual) & (np.ptp(window, axis=1) > 2)):
-            outwards = np.s_[tops[row] :: step]
-            length = quiet_length(block[row, outwards][None], usual[[row]])[0]
-            marked[row, outwards][:length] = True
+    marked, n, steps = np.zeros(block.shape, bool), block.shape[1], np.array([[1], [-1]])
+    windows = (tops[:, None, None] + steps * np.arange(SHORTEST_QUIET_RUN)).clip(0, n - 1)
+    near = roughness(block[np.arange(len(block))[:, None, None], windows]).max(axis=2)
+    long_enough = abs(windows[..., -1] - windows[..., 0]) > 2
+    for row, side in np.argwhere((near < 0.1 * usual[:, None]) & long_enough):
+        outwards = np.s_[tops[row] :: steps[side, 0]]
+        length = quiet_length(block[row, outwards][None], usual[[row]])[0]
+        marked[row, outwards][:length] = True
     return marked
 
 
@@ -92,7 +92,8 @@ def find_saturated(block: Array, usual: Array | None = None) -> Mask:
     """
     n = block.shape[1]
     tops = block.argmax(axis=1)
-    highest = np.take_along_axis(block, tops[:, None], axis=1)
+    around = block[np.arange(len(block))[:, None], (tops[:, None] + [0, -1, 1]).clip(0, n - 1)]
+    highest, beside = around[:, :1], around[:, 1:]
     sample = np.sort(block[:, :: max(1, n // 31)])
     middle = sample[:, [sample.shape[1] // 2]]
     height = highest - middle
@@ -108,7 +109,6 @@ def find_saturated(block: Array, usual: Array | None = None) -> Mask:
     for row in rows[np.count_nonzero(block[rows] == highest[rows], axis=1) >= MIN_PLATEAU]:
         marked[row] |= _flat_top(block[row])
     broad = near_top >= MIN_RIPPLED_PLATEAU
-    beside = np.take_along_axis(block, np.clip(tops[:, None] + [-1, 1], 0, n - 1), axis=1)
     cliff = (beside == 0) | (highest - beside > FULL_SCALE / 2)
     collapsed = cliff.any(axis=1) & (beside.max(axis=1) > (middle + FLANK * height)[:, 0])
     for suspects, find in ((broad, _rippled_top), (collapsed, _collapsed_top)):

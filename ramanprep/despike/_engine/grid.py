@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import map_coordinates
 
+from ramanprep._core.median import median
 from ramanprep._core.noise import fourth_differences
 from ramanprep._core.types import Array
 
@@ -45,7 +46,7 @@ def _ratios(rows: Array) -> list[float]:
         near, far = _roughness(rows, lag), _roughness(rows, 2 * lag)
         if not (near > 0).any():
             break
-        ratios.append(float(np.median(near[near > 0] / np.maximum(far, near)[near > 0])))
+        ratios.append(median(near[near > 0] / np.maximum(far, near)[near > 0]))
         if ratios[0] >= (WHITE if len(rows) >= MIN_ROWS else LEVELLED_OFF):
             break
     return ratios

@@ -57,6 +57,8 @@ def keep_plateaus(traces: Trace, state: Array) -> None:
 def keep_dips(traces: Trace, heights: Array, kinks: Array, state: Array) -> None:
     """Mark narrow dips as KEPT, or the channels beside them would seem to be spikes."""
     rows, channels = places_of(np.maximum(heights, kinks) < -traces.limits)
+    if not len(rows):
+        return
     reach = channels[:, None] + np.arange(-DIP_REACH, DIP_REACH + 1)
     inside = reach.clip(0, heights.shape[1] - 1)
     around = np.where(reach == inside, traces.values[rows[:, None], inside], np.nan)
@@ -78,10 +80,13 @@ def keep_lines(traces: Trace, hit: Mask, repaired: Array) -> None:
     """
     repairs = np.flatnonzero(hit.any(axis=1))
     values = traces.values[repairs]
-    heights, falling = measure_heights(values), np.diff(values, append=np.inf) < 0
+    heights, falling = measure_heights(values), np.zeros(values.shape, dtype=bool)
+    falling[:, :-1] = values[:, 1:] < values[:, :-1]
     tall = falling & (heights > LINE_HEIGHT * traces.noise[repairs])
     tall[:, 1:] &= ~falling[:, :-1]
     among, peaks = places_of(tall)
+    if np.bincount(among).max(initial=0) < MIN_LINES:
+        return
     rows, reach = repairs[among], (peaks[:, None] + np.arange(-3, 4)).clip(0, hit.shape[1] - 1)
     around = values[among[:, None], reach]
     floors = np.stack([around[:, :2].min(axis=1), around[:, 5:].min(axis=1)], axis=1)

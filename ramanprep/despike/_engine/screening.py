@@ -3,33 +3,38 @@
 import numpy as np
 
 from ramanprep._core.blocks import as_block
-from ramanprep._core.jit import kernel, reordering_kernel
+from ramanprep._core.jit import kernel
 from ramanprep._core.types import Array, Mask
 
 FLANK = 8  # channels averaged on each side, and the gap before them
+REACH = 2 * FLANK - 1  # from a channel to the far end of a flank
 KINK_WEIGHT = 6**-0.5  # gives a kink the noise of a height
 
 
-@reordering_kernel
-def _fill_heights(block: Array, sums: Array, heights: Array) -> None:
-    n, pad = block.shape[1], 2 * FLANK - 1
-    a, b, c, d = sums, sums[FLANK:], sums[pad + FLANK :], sums[2 * pad + 1 :]
+@kernel
+def _fill_heights(block: Array, padded: Array, flanks: Array, heights: Array) -> None:
+    n = block.shape[1]
+    inner, after, right = padded[REACH:], padded[REACH + n :], flanks[REACH + FLANK :]
     for row in range(len(block)):
-        sums[0] = total = 0.0
-        for i in range(n + 2 * pad):
-            j = i - pad
-            if j < 0 or j >= n:  # beyond an end, repeat the channels that lie a flank inside it
-                j = min(FLANK - 1 - j, n - 1) if j < 0 else max(2 * n - 1 - FLANK - j, 0)
-            total += block[row, np.uintp(j)]
-            sums[i + 1] = total
+        values = block[row]
         for i in range(n):
-            heights[row, i] = block[row, i] - (b[i] - a[i] + d[i] - c[i]) * (0.5 / FLANK)
+            inner[i] = values[i]
+        for i in range(REACH):  # beyond an end, repeat the channels that lie a flank inside it
+            padded[REACH - 1 - i] = values[min(FLANK + i, n - 1)]
+            after[i] = values[max(n - 1 - FLANK - i, 0)]
+        for i in range(len(flanks)):
+            total = 0.0
+            for k in range(FLANK):
+                total += padded[i + k]
+            flanks[i] = total
+        for i in range(n):
+            heights[row, i] = values[i] - (flanks[i] + right[i]) * (0.5 / FLANK)
 
 
 def measure_heights(block: Array) -> Array:
     """Each value's height over the mean of two flanks, which lie clear of the widest spike."""
-    heights = np.empty(block.shape)
-    _fill_heights(as_block(block), np.empty(block.shape[1] + 4 * FLANK - 1), heights)
+    heights, padded = np.empty(block.shape), np.empty(block.shape[1] + 2 * REACH)
+    _fill_heights(as_block(block), padded, np.empty(len(padded) - FLANK + 1), heights)
     return heights
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from ramanprep._core.blocks import as_block, sample_rows
-from ramanprep._core.median import row_medians, row_ranks
+from ramanprep._core.blocks import as_block, sample_rows, transposed
+from ramanprep._core.median import median, row_medians, row_ranks
 from ramanprep._core.noise import MAD_TO_SIGMA
 from ramanprep._core.types import Array
 from ramanprep.despike._engine.grid import detector_widths, residual_grid
@@ -41,7 +41,7 @@ def _shot_noise(sizes: Array, fit: Array) -> tuple[float, float]:
     rise = level[1:] - level[0]
     if not (variance[0] > 0 and len(rise) and rise.min() > 1e-9 * np.abs(level).max()):
         return 0.0, float(level[0])
-    return max(0.0, float(np.median((variance[1:] / variance[0] - 1) / rise))), float(level[0])
+    return max(0.0, median((variance[1:] / variance[0] - 1) / rise)), float(level[0])
 
 
 def _usual_heights(heights: Array, noise: Array) -> Array:
@@ -49,12 +49,13 @@ def _usual_heights(heights: Array, noise: Array) -> Array:
 
     `heights` has a row for each channel.
     """
-    crowding = float(quantiles(np.mean(heights > CERTAIN * noise[:, None], axis=1)[None])[0])
+    n_certain = (heights > CERTAIN * noise[:, None]).sum(axis=1, dtype=np.int32)
+    crowding = float(quantiles(n_certain[None])[0]) / heights.shape[1]
     usual = USUAL_MARGIN * quantiles(
         heights, max(USUAL_QUANTILE - 2 * crowding - 0.5 / heights.shape[1], 0.5)
     )
     # A flickering pixel has no shoulders.
-    padded = np.pad(usual, 1, mode="reflect")
+    padded = np.concatenate([usual[1:2], usual, usual[-2:-1]])
     return np.minimum(usual, MAX_OVER_SHOULDER * np.minimum(padded[:-2], padded[2:]))
 
 
@@ -71,12 +72,13 @@ def describe_noise(
     shot = with_shot_noise(np.ones(X.shape[1]), fit, gain, level)
     heights /= shot
     scale = np.maximum(quantiles(np.abs(heights)), floor)
-    by_channel = np.multiply(heights.T, np.median(scale) / scale, order="C")
+    heights *= (median(scale) / scale)[:, None]
+    by_channel = transposed(heights)
     # Few spectra need more channels for a steady estimate.
     width = max(3, VALUES_PER_LEVEL // len(X)) | 1
     noise = MAD_TO_SIGMA * row_medians(np.abs(by_channel))
     noise = uniform_filter1d(median_filter(noise, width, mode="reflect"), SMOOTHING, mode="nearest")
-    noise = np.maximum(noise, max(MIN_CHANNEL_NOISE * np.median(noise), np.median(floor)))
-    typical = max(float(np.median(roughness(residuals, noise * shot, grid))), MIN_ROUGHNESS)
+    noise = np.maximum(noise, max(MIN_CHANNEL_NOISE * median(noise), median(floor)))
+    typical = max(median(roughness(residuals, noise * shot, grid)), MIN_ROUGHNESS)
     thresholds = np.maximum(threshold * noise, _usual_heights(by_channel, noise))
     return Model(components, noise, thresholds, gain, level, typical, grid)

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import pdtrc
 
 from ramanprep._core.band_width import peak_widths
-from ramanprep._core.blocks import as_block, for_each_block, sample_indices, sample_rows
+from ramanprep._core.blocks import as_block, for_each_block, sample_indices, sample_rows, transposed
+from ramanprep._core.eigen import leading_eigenpairs
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.masks import runs_of
 from ramanprep.despike._library import unit_rows
@@ -52,9 +53,8 @@ def _leading_vectors(A: Array, rank: int) -> tuple[Array, Array]:
         for _ in range(2):
             basis = np.linalg.qr(A @ np.linalg.qr(A.T @ basis)[0])[0]
         A = basis.T @ A
-    values, vectors = np.linalg.eigh(A @ A.T)
-    values, vectors = np.sqrt(np.maximum(values[::-1][:rank], 0)), vectors[:, ::-1][:, :rank]
-    return (vectors if basis is None else basis @ vectors), values
+    values, vectors = leading_eigenpairs(A @ A.T, rank)
+    return (vectors if basis is None else basis @ vectors), np.sqrt(values)
 
 
 def _find_components(X: Array, model: Model, rank: int, *, exact_rank: bool) -> Array:
@@ -139,7 +139,7 @@ def learn_model(
         X = as_block(X[measured])
     noise_rows = sample_indices(len(X), NOISE_ROWS)
     few = as_block(X[noise_rows])
-    typical = quantiles(unit_rows(few).T) + 1e-12
+    typical = quantiles(transposed(unit_rows(few))) + 1e-12
     model = describe_noise(few, unit_rows(typical[None]), TRAINING_THRESHOLD)
     supported = min(len(X) // SPECTRA_PER_COMPONENT, X.shape[1] // CHANNELS_PER_COMPONENT)
     largest = n_components or max(1, min(MAX_RANK, supported))
