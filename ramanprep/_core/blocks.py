@@ -15,6 +15,7 @@ BLOCK_VALUES = 2**17
 ROW_MULTIPLE = 16  # kernels that work on spectra side by side get whole groups
 CACHE_WAYS = 8  # values that the fastest cache can hold from addresses a whole page apart
 MIN_BLOCKS_PER_THREAD = 4  # below this, starting threads costs more than it saves
+JOINED_SHARE, FEWEST_JOINED = 1 / 3, 8  # a stretch takes this share of the rest, or so many blocks
 
 # glibc hands freed memory back to the system beyond twice the largest array freed so far, and
 # fetching it anew for each block's temporaries can take a third of the time. See mallopt(3).
@@ -47,9 +48,16 @@ def block_rows(n_channels: int) -> int:
 
 
 def row_slices(X: Array, joined: int = 1) -> list[slice]:
-    """Cut the rows of `X` into blocks, or into stretches of `joined` blocks."""
-    size = joined * block_rows(X.shape[1])
-    return [slice(start, min(start + size, len(X))) for start in range(0, len(X), size)]
+    """Cut the rows of `X` into blocks, or into stretches of up to `joined` blocks.
+
+    The stretches get shorter towards the end, so that threads finish together.
+    """
+    size, start, slices = block_rows(X.shape[1]), 0, []
+    while start < len(X):
+        n_blocks = min(joined, max(FEWEST_JOINED, int(JOINED_SHARE * (len(X) - start) / size)))
+        slices.append(slice(start, min(start + n_blocks * size, len(X))))
+        start = slices[-1].stop
+    return slices
 
 
 def iter_blocks(X: Array) -> Iterator[Array]:

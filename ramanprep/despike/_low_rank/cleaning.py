@@ -18,7 +18,7 @@ from ramanprep.despike._engine.screening import measure_heights, stand_out
 from ramanprep.despike._low_rank.model import Model, expect_noise
 
 # Few rows of a block hold a spike, and threads wait for each other at every short call to NumPy.
-JOINED_BLOCKS, SCREENED_BLOCKS = 8, 2
+JOINED_BLOCKS, FLAGGED_BLOCKS = 24, 2
 MAX_REFITS = 3  # each one shrinks the pull of a spike on the fit a hundredfold or so
 MARGIN = 2  # channels beside a spike that a refit leaves out, in case the model hid its feet
 RIDGE = 0.01  # holds a component that lies wholly in the channels left out
@@ -141,10 +141,10 @@ def _needs_cleaning(model: Model, spectra: Array) -> Mask:
 def clean_against(cleaner: Cleaner, spectra: Array, out: Array, mask: Mask) -> None:
     """Fill `out` with the cleaned `spectra`, and `mask` with their spikes."""
     flags = np.empty(len(spectra), dtype=bool)
-    for rows in row_slices(spectra, SCREENED_BLOCKS):
+    for rows in row_slices(spectra):
         out[rows], mask[rows] = spectra[rows], False
         flags[rows] = _needs_cleaning(cleaner.model, spectra[rows])
-    flagged, size = np.flatnonzero(flags), block_rows(spectra.shape[1])
+    flagged, size = np.flatnonzero(flags), FLAGGED_BLOCKS * block_rows(spectra.shape[1])
     for start in range(0, len(flagged), size):
         some = flagged[start : start + size]
         out[some], mask[some] = _clean_flagged(cleaner, spectra[some])
