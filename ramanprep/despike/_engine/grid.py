@@ -78,7 +78,7 @@ def detector_widths(rows: Array) -> Array:
 
     `rows` are spectra or residuals of one instrument. Where no noise shows, the answer is 1.
     """
-    n = rows.shape[1]
+    n, rows = rows.shape[1], np.asfortranarray(rows)  # so that each difference is one long loop
     edges = np.linspace(0, n, (N_ZONES if n >= N_ZONES * MIN_ZONE else 1) + 1).astype(int)
     widths = np.array([_zone_width(rows[:, start:stop]) for start, stop in pairwise(edges)])
     changes = np.diff(np.log(widths))

@@ -29,10 +29,10 @@ def quantiles(rows: Array, share: float = 0.5) -> Array:
     return row_ranks(rows, int(share * (rows.shape[1] - 1) + 0.5))
 
 
-def _shot_noise(sizes: Array, fit: Array) -> tuple[float, float]:
+def _shot_noise(heights: Array, fit: Array) -> tuple[float, float]:
     """Return the relative growth of the variance with the signal, and the level it starts from."""
-    stride = 1 + sizes.size // SHOT_NOISE_VALUES
-    sizes, levels = sizes.ravel()[::stride], fit.ravel()[::stride]
+    stride = 1 + heights.size // SHOT_NOISE_VALUES
+    sizes, levels = np.abs(heights.ravel()[::stride]), fit.ravel()[::stride]
     order = np.argsort(levels)
     cuts = (len(order) * np.array(LEVEL_CUTS)).astype(int)
     bins = [part for part in np.split(order, cuts) if len(part)]
@@ -68,7 +68,7 @@ def describe_noise(
     heights, floor = measure_heights(residuals), noise_floors(as_block(X))
     widths = np.minimum(detector_widths(sample_rows(residuals, WIDTH_ROWS)), max_width)
     grid = residual_grid(widths)
-    gain, level = _shot_noise(np.abs(heights), fit)
+    gain, level = _shot_noise(heights, fit)
     shot = with_shot_noise(np.ones(X.shape[1]), fit, gain, level)
     heights /= shot
     scale = np.maximum(quantiles(np.abs(heights)), floor)
