@@ -134,6 +134,8 @@ def repair_spikes(traces: Trace, criteria: Criteria) -> Outcome:
     keep_dips(traces, heights, kinks, state)
     for _ in range(MAX_SWEEPS):
         agenda = _agenda(traces, heights, kinks, unjudged, criteria.min_kink)
+        if not len(agenda.channels):
+            break
         n_spikes = np.zeros_like(n_bands)
         _sweep(traces, criteria, agenda, found, space, n_spikes, n_bands)
         if not (changed := n_spikes > 0).any():

@@ -108,27 +108,27 @@ def _clean_by_shape(cleaner: Cleaner, traces: Trace, floors: Array) -> tuple[Arr
 
 def _clean_flagged(cleaner: Cleaner, spectra: Array) -> tuple[Array, Mask]:
     """Take out the obvious spikes, and hand the rows with other events to `_clean_by_shape`."""
-    out, mask = np.empty(spectra.shape), np.empty(spectra.shape, dtype=bool)
-    model, rows, doubtful = cleaner.model, np.arange(len(spectra)), np.zeros(len(spectra), bool)
+    model, rows = cleaner.model, np.arange(len(spectra))
     fit, floors = model.fit(spectra), noise_floors(as_block(spectra))
+    out, levelled, noise, limits = np.empty((4, *spectra.shape))
+    mask = np.empty(spectra.shape, dtype=bool)
     for attempt in range(MAX_REFITS + 1):
         raw, current = spectra[rows], fit[rows]
         residuals, hits = raw - current, np.zeros(raw.shape, dtype=bool)
-        noise, limits = expect_noise(model, current, residuals, floors[rows])
+        sigma, limit = expect_noise(model, current, residuals, floors[rows])
         if model.grid is None:
-            repair_obvious_spikes(raw, measure_heights(residuals), noise, limits, residuals, hits)
-        cleaned = np.where(hits, current + residuals, raw)
+            repair_obvious_spikes(raw, measure_heights(residuals), sigma, limit, residuals, hits)
+        out[rows] = cleaned = np.where(hits, current + residuals, raw)
+        mask[rows], levelled[rows], noise[rows], limits[rows] = hits, residuals, sigma, limit
         refit = model.fit(cleaned)
         # A tall spike bends the fit. Once that is straight, what still stands out needs a verdict.
-        bent = (np.abs(refit - current) > noise / 2).any(axis=1) & (attempt < MAX_REFITS)
-        out[rows], mask[rows], doubtful[rows] = cleaned, hits, stand_out(residuals, limits)
+        bent = (np.abs(refit - current) > sigma / 2).any(axis=1) & (attempt < MAX_REFITS)
         if not len(rows := rows[bent]):
             break
         fit[rows] = refit[bent]
-    if doubtful.any():
-        spectra, fit, floors = spectra[doubtful], fit[doubtful], floors[doubtful]
-        traces = Trace(spectra - fit, spectra, *expect_noise(model, fit, spectra - fit, floors))
-        out[doubtful], mask[doubtful] = _clean_by_shape(cleaner, traces, floors)
+    if (doubtful := stand_out(levelled, limits)).any():
+        traces = Trace(spectra - fit, spectra, noise, limits).rows(doubtful)
+        out[doubtful], mask[doubtful] = _clean_by_shape(cleaner, traces, floors[doubtful])
     return out, mask
 
 

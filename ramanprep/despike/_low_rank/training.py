@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import pdtrc
 
 from ramanprep._core.band_width import peak_widths
-from ramanprep._core.blocks import as_block, for_each_block, sample_indices, sample_rows, transposed
+from ramanprep._core.blocks import as_block, for_each_block, sample_rows, transposed
 from ramanprep._core.eigen import leading_eigenpairs
 from ramanprep._core.types import Array, Mask
 from ramanprep.despike._engine.masks import runs_of
@@ -76,7 +76,8 @@ def _find_components(X: Array, model: Model, rank: int, *, exact_rank: bool) -> 
         if not alone.any() or np.count_nonzero(rows) < max(2 * U.shape[1], MIN_KEPT_SHARE * len(X)):
             break
         U, values, _ = np.linalg.svd(scores * rows[:, None], full_matrices=False)
-    return np.ascontiguousarray(np.linalg.svd((U.T / row_noise) @ X, full_matrices=False)[2])
+    loadings = (U.T / row_noise) @ X
+    return np.ascontiguousarray(np.linalg.svd(loadings.T, full_matrices=False)[0].T)
 
 
 def _restore_recurring(X: Array, cleaned: Array, mask: Mask) -> None:
@@ -88,8 +89,8 @@ def _restore_recurring(X: Array, cleaned: Array, mask: Mask) -> None:
     excess, mask = X[hit_rows] - cleaned[hit_rows], mask[hit_rows]
     peaks = mask & (excess >= np.roll(excess, 1, axis=1)) & (excess > np.roll(excess, -1, axis=1))
     counts = np.convolve(peaks.sum(axis=0), np.ones(3), mode="same")
-    unlikely = pdtrc(np.maximum(counts - 1, 0), counts.mean()) < CHANCE / len(counts)
-    recurring = (counts >= MIN_RECURRENCES) & unlikely
+    recurring = counts >= MIN_RECURRENCES
+    recurring[recurring] = pdtrc(counts[recurring] - 1, counts.mean()) < CHANCE / len(counts)
     for row in np.flatnonzero((peaks & recurring).any(axis=1)):
         for run in runs_of(mask[row]):
             tapers = (
@@ -137,8 +138,7 @@ def learn_model(
     measured = repeated.mean(axis=1) < BLANK_SHARE
     if MIN_SPECTRA + (n_components or 0) <= measured.sum() < len(X):
         X = as_block(X[measured])
-    noise_rows = sample_indices(len(X), NOISE_ROWS)
-    few = as_block(X[noise_rows])
+    few = sample_rows(X, NOISE_ROWS)
     typical = quantiles(transposed(unit_rows(few))) + 1e-12
     model = describe_noise(few, unit_rows(typical[None]), TRAINING_THRESHOLD)
     supported = min(len(X) // SPECTRA_PER_COMPONENT, X.shape[1] // CHANNELS_PER_COMPONENT)
@@ -152,7 +152,7 @@ def learn_model(
     for exact_rank, limit in rounds[len(model.components) < min(FIRST_RANKS[-1], largest) :]:
         cleaned = _clean_provisionally(X, model, band_width, n_jobs)
         components = _find_components(cleaned, model, largest, exact_rank=exact_rank)
-        model = describe_noise(cleaned[noise_rows], components, limit)
+        model = describe_noise(sample_rows(cleaned, NOISE_ROWS), components, limit)
     if (width := _spike_like_band_width(cleaned, model)) is not None:
         warnings.warn(
             "Spikes cannot always be told from bands in these spectra: the noise shows smoothing "
@@ -160,5 +160,6 @@ def learn_model(
             "channels. Only narrower spikes are removed. Export the raw spectra if you can.",
             stacklevel=2,
         )
-        model = describe_noise(cleaned[noise_rows], components, threshold, width / band_width)
+        few = sample_rows(cleaned, NOISE_ROWS)
+        model = describe_noise(few, components, threshold, width / band_width)
     return model
