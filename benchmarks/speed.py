@@ -36,6 +36,7 @@ from ramanprep._core.types import Array
 Run = Callable[[], Any]
 DEPENDENCIES = "numpy, scipy, sklearn.base, joblib, pandas, numba"
 RELEASE = "9e7ab91"  # the commit of 0.1.0
+TURNS = 3  # of each version, of which the best counts
 FITS_PER_SAMPLE = 20
 
 
@@ -245,9 +246,10 @@ def release_rows() -> Iterator[list[str]]:
         archive = subprocess.check_output(["git", "archive", RELEASE, "ramanprep"], cwd=root)
         subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
         np.savez(old / "data.npz", X=X, y=y)
-        before, now = (measure_version(folder, old / "data.npz") for folder in (old, root))
-    for what, cost in now.items():
-        yield [what, f"{before[what]:.2f}", f"{cost:.2f}", f"{cost / before[what]:.2f}"]
+        turns = [measure_version(folder, old / "data.npz") for folder in [old, root] * TURNS]
+    for what in turns[0]:
+        before, now = (min(turn[what] for turn in turns[first::2]) for first in (0, 1))
+        yield [what, f"{before:.2f}", f"{now:.2f}", f"{now / before:.2f}"]
 
 
 RACE = ["Ours", "Against", "ms", "Its ms", "Ratio", "Difference"]

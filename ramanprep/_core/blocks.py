@@ -15,7 +15,8 @@ BLOCK_VALUES = 2**17
 ROW_MULTIPLE = 16  # kernels that work on spectra side by side get whole groups
 CACHE_WAYS = 8  # values that the fastest cache can hold from addresses a whole page apart
 MIN_BLOCKS_PER_THREAD = 4  # below this, starting threads costs more than it saves
-JOINED_SHARE, FEWEST_JOINED = 1 / 3, 8  # a stretch takes this share of the rest, or so many blocks
+JOINED_SHARE = 1 / 3  # of the rows that are left: the most that one stretch of blocks takes
+FEWEST_JOINED = 8  # blocks, however few rows are left
 
 # glibc hands freed memory back to the system beyond twice the largest array freed so far, and
 # fetching it anew for each block's temporaries can take a third of the time. See mallopt(3).

@@ -41,7 +41,7 @@ def _count(variances: Array, n_components: float) -> int:
     return int(np.searchsorted(variances.cumsum(), n_components * variances.sum(), "right")) + 1
 
 
-def _leading_eigenpairs(product: Array, n_components: Any) -> tuple[Array, Array]:
+def _chosen_eigenpairs(product: Array, n_components: Any) -> tuple[Array, Array]:
     """A number of them, or enough for a share of the trace; the largest first."""
     if isinstance(n_components, Integral):
         return leading_eigenpairs(product, int(n_components))
@@ -62,7 +62,7 @@ def fit_pca(X: Array, n_components: float) -> PCAFit:
         for block in iter_blocks(X):
             centred = block - mean
             product += centred.T @ centred
-    variances, vectors = _leading_eigenpairs(product, n_components)
+    variances, vectors = _chosen_eigenpairs(product, n_components)
 
     if variances[-1] <= TRUSTED_EIGENVALUE * variances[0]:
         _, singular_values, loadings = np.linalg.svd(X - mean, full_matrices=False)

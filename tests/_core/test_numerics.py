@@ -5,10 +5,20 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.testing import assert_allclose
 from scipy.ndimage import uniform_filter1d
 
-from ramanprep._core.blocks import as_block, count_threads, for_each_block, sample_indices
-from ramanprep._core.median import row_medians, row_ranks
+from ramanprep._core.blocks import (
+    as_block,
+    block_rows,
+    count_threads,
+    for_each_block,
+    row_slices,
+    sample_indices,
+    transposed,
+)
+from ramanprep._core.eigen import leading_eigenpairs
+from ramanprep._core.median import median, row_medians, row_ranks
 from ramanprep._core.noise import difference_noise
 from ramanprep._core.validation import as_spectra
 from tests.synthetic import mixtures
@@ -17,6 +27,7 @@ from tests.synthetic import mixtures
 @given(st.lists(st.integers(-3, 3) | st.floats(-1e9, 1e9), min_size=1, max_size=60))
 def test_median_equals_numpy(values):
     assert row_medians(np.array([values], float))[0] == np.median(values)
+    assert median(np.array(values, float)) == np.median(values)
 
 
 @given(st.integers(1, 300), st.integers(0, 2**32 - 1))
@@ -74,3 +85,34 @@ def test_samples_are_reproducible_and_distinct():
     sample = sample_indices(10**6, 100)
     assert np.array_equal(sample, sample_indices(10**6, 100))
     assert (np.diff(sample) > 0).all()
+    sample[:] = 0
+    assert (np.diff(sample_indices(10**6, 100)) > 0).all()
+
+
+@given(st.integers(0, 50_000), st.integers(1, 20_000), st.integers(1, 40))
+def test_stretches_cover_the_rows_once_and_never_grow(n_rows, n_channels, joined):
+    slices = row_slices(np.broadcast_to(0.0, (n_rows, n_channels)), joined)
+    starts, stops = [each.start for each in slices], [each.stop for each in slices]
+    assert [0, *stops] == [*starts, n_rows]
+    lengths = np.subtract(stops, starts)
+    assert (np.diff(lengths, prepend=joined * block_rows(n_channels), append=1) <= 0).all()
+    assert not (lengths[:-1] % block_rows(n_channels)).any()
+
+
+@given(st.integers(0, 40), st.integers(1, 9))
+def test_transposing_in_pieces(n_rows, n_channels):
+    rows = np.arange(n_rows * n_channels).reshape(n_rows, n_channels)
+    assert np.array_equal(transposed(rows), rows.T)
+    assert transposed(rows).flags.c_contiguous
+
+
+@given(st.integers(1, 80), st.integers(0, 90), st.integers(1, 20), st.booleans())
+def test_leading_eigenpairs_equal_those_of_an_svd(size, rank, count, tied):
+    A = np.random.default_rng(size).normal(size=(size, rank))
+    A = np.linalg.qr(A)[0] if tied and rank else A
+    squares = np.pad(np.linalg.svd(A, compute_uv=False) ** 2, (0, size))[: min(count, size)]
+    values, vectors = leading_eigenpairs(A @ A.T, count)
+    assert (values >= 0).all()
+    assert_allclose(values, squares, atol=1e-10)
+    assert_allclose(A @ A.T @ vectors, vectors * values, atol=1e-10)
+    assert_allclose(vectors.T @ vectors, np.eye(len(values)), atol=1e-10)

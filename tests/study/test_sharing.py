@@ -121,3 +121,10 @@ def test_a_held_out_label_does_not_reach_its_prediction(model):
     )
     same = np.isclose(first, second, rtol=1e-9, atol=0).all(axis=1)
     assert_array_equal(np.flatnonzero(same), [17])
+
+
+def test_a_fitted_pipeline_is_studied_afresh_and_left_as_it_was():
+    pipe = make_pipeline(rp.EMSCCorrector(), "passthrough", rp.PCALDA(3)).fit(X[:12], Y[11::-1])
+    before = pipe.predict_proba(X)
+    assert_as_separate_fits(pipe, X, Y)
+    assert_array_equal(pipe.predict_proba(X), before)

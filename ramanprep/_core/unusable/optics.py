@@ -140,7 +140,7 @@ def _edge_length(y: Array, shifts: Array, noise: float, laser_side: bool) -> int
     depth = np.where(near, deficit, 0).max(axis=1)
     by_laser = grid[ends] <= laser_reach
     if not (depth > np.where(by_laser, LEAST_EXPECTED_STEP, LEAST_STEP) * tallest).any():
-        return 0
+        return 0  # no step is deep enough, whatever its shape
     quarter, three_quarters = (
         deficit.shape[1] - np.argmax(deficit[:, ::-1] >= share * depth[:, None], axis=1)
         for share in (0.25, 0.75)

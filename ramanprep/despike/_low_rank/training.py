@@ -76,8 +76,7 @@ def _find_components(X: Array, model: Model, rank: int, *, exact_rank: bool) -> 
         if not alone.any() or np.count_nonzero(rows) < max(2 * U.shape[1], MIN_KEPT_SHARE * len(X)):
             break
         U, values, _ = np.linalg.svd(scores * rows[:, None], full_matrices=False)
-    loadings = (U.T / row_noise) @ X
-    return np.ascontiguousarray(np.linalg.svd(loadings.T, full_matrices=False)[0].T)
+    return np.ascontiguousarray(np.linalg.svd((U.T / row_noise) @ X, full_matrices=False)[2])
 
 
 def _restore_recurring(X: Array, cleaned: Array, mask: Mask) -> None:
