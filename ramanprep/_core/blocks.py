@@ -97,7 +97,8 @@ def for_each_block(
     work: Callable[[slice], None], X: Array, n_jobs: int | None, joined: int = 1
 ) -> None:
     """Call ``work(rows)`` for every block of rows of `X`. It must release the GIL to gain."""
-    slices, worthwhile = row_slices(X, joined), len(row_slices(X)) // MIN_BLOCKS_PER_THREAD
+    slices = row_slices(X, joined)
+    worthwhile = -(-len(X) // block_rows(X.shape[1])) // MIN_BLOCKS_PER_THREAD
     n_threads = min(count_threads(n_jobs), len(slices), worthwhile)
     pending = iter(slices)
 

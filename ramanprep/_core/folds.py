@@ -31,9 +31,11 @@ class Fold:
 
     @property
     def train(self) -> Array:
-        if self.listed_train is None:
-            return np.delete(np.arange(self.n_rows), self.test)
-        return self.listed_train
+        if self.listed_train is not None:
+            return self.listed_train
+        kept = np.ones(self.n_rows, dtype=bool)
+        kept[self.test] = False
+        return kept.nonzero()[0]
 
     @property
     def key(self) -> tuple[bytes, bytes]:

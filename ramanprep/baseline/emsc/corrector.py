@@ -218,7 +218,7 @@ class EMSCCorrector(SpectrumTransformer):
         used = self.weights_ > 0
         variance = np.sum(self.projection_[0, used] ** 2 / self.weights_[used])
         # Noise alone reaches a correlation of about 3 / sqrt(n) with any reference.
-        least = np.clip(3 / np.sqrt(used.sum()), LEAST_CORRELATION, 0.5)
+        least = min(max(3 / np.sqrt(used.sum()), LEAST_CORRELATION), 0.5)
         return float(1 / (least * np.sqrt(variance))) if variance > 0 else 0.0
 
     def _tabulate(self) -> tuple[Any, ...]:
