@@ -1,3 +1,3 @@
 """The release number, where any layer can import it."""
 
-__version__ = "0.2.1"
+__version__ = "0.2.2"
