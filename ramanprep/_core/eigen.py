@@ -6,7 +6,7 @@ from scipy.linalg import lapack
 from ramanprep._core.types import Array
 
 FEW = 0.15  # up to this share of them, it is quicker not to compute the others
-BLOCK = 16  # columns that LAPACK may reduce at once
+BLOCK = 32  # columns that LAPACK may reduce at once
 
 
 def _few_eigenpairs(product: Array, count: int) -> tuple[Array, Array] | None:
