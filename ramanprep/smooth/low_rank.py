@@ -7,6 +7,7 @@ import numpy as np
 
 from ramanprep._core.base import SpectrumTransformer
 from ramanprep._core.blocks import as_block, map_rows, sample_rows
+from ramanprep._core.eigen import leading_eigenpairs
 from ramanprep._core.jit import reordering_kernel
 from ramanprep._core.types import Array, Mask
 from ramanprep._core.validation import check_number
@@ -32,9 +33,9 @@ OVERALL_SHARE = 0.7  # of the threshold: a row has few overall sizes, but thousa
 def _decompose(matrix: Array) -> tuple[Array, Array]:
     """The descending singular values, and the singular vectors of the shorter side as rows."""
     tall = matrix if len(matrix) >= matrix.shape[1] else matrix.T
-    squares, vectors = np.linalg.eigh(tall.T @ tall)
-    values = np.sqrt(np.maximum(squares[::-1], 0))
-    return values * (values > RESOLUTION * values[0]), vectors.T[::-1]
+    squares, vectors = leading_eigenpairs(tall.T @ tall, tall.shape[1])
+    values = np.sqrt(squares)
+    return values * (values > RESOLUTION * values[0]), vectors.T
 
 
 def _automatic_rank(matrix: Array, singular_values: Array) -> int:

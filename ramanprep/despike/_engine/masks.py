@@ -3,6 +3,7 @@
 import numpy as np
 
 from ramanprep._core.types import Array, Mask
+from ramanprep._core.unusable import runs
 
 
 def places_of(mask: Mask) -> tuple[Array, Array]:
@@ -12,11 +13,11 @@ def places_of(mask: Mask) -> tuple[Array, Array]:
 
 def runs_in(mask: Mask, min_width: int = 1) -> list[tuple[int, slice]]:
     """The row and the channels of each stretch in which a 2-D mask is true."""
-    padded = np.zeros((len(mask), mask.shape[1] + 2), dtype=bool)
-    padded[:, 1:-1] = mask
-    rows, edges = (each.tolist() for each in places_of(padded[:, 1:] != padded[:, :-1]))
-    runs = zip(rows[::2], edges[::2], edges[1::2], strict=True)
-    return [(row, slice(start, stop)) for row, start, stop in runs if stop - start >= min_width]
+    parted = np.zeros((len(mask), mask.shape[1] + 1), dtype=bool)  # so that no run spans two rows
+    parted[:, :-1] = mask
+    rows, ends = np.divmod(runs(parted.ravel()), parted.shape[1])
+    found = zip(rows[:, 0].tolist(), ends.tolist(), strict=True)
+    return [(row, slice(start, stop)) for row, (start, stop) in found if stop - start >= min_width]
 
 
 def runs_of(mask: Mask) -> list[slice]:

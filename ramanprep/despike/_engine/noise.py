@@ -89,10 +89,8 @@ def measure_noise(block: Array) -> tuple[Array, Array]:
     ratios = np.divide(coarse, levels, out=np.ones_like(levels), where=levels > 0)
     hidden = np.maximum(np.quantile(ratios, 0.25, axis=1, method="lower"), 1)
     levels *= hidden[:, None]
-    places, noise = (
-        np.interp(np.arange(n), starts + (size - 1) / 2, np.arange(len(starts))),
-        np.empty(block.shape),
-    )
+    places = np.interp(np.arange(n), starts + (size - 1) / 2, np.arange(len(starts)))
+    noise = np.empty(block.shape)
     _interpolate(levels, places, noise_floors(block), noise)
     return noise, hidden
 

@@ -92,7 +92,7 @@ def _clean_by_shape(cleaner: Cleaner, traces: Trace, floors: Array) -> tuple[Arr
     """Give every event in a block of residuals a verdict. The `traces` follow the refits."""
     model, threshold, band_width = cleaner
     rows, n_refits = np.arange(len(floors)), np.zeros(len(floors), int)
-    found = Outcome(traces.values.copy(), np.zeros(traces.values.shape, bool), n_refits.copy())
+    found = Outcome(traces.values.copy(), np.zeros(traces.values.shape, bool), np.zeros_like(rows))
     search = partial(_search_and_refit, model, traces, floors, n_refits, found)
     search(rows, residual_criteria(threshold, band_width))
     foreign = rows[(found.n_bands > 0) & found.hit.any(axis=1)]
@@ -110,7 +110,7 @@ def _clean_flagged(cleaner: Cleaner, spectra: Array) -> tuple[Array, Mask]:
     """Take out the obvious spikes, and hand the rows with other events to `_clean_by_shape`."""
     model, rows = cleaner.model, np.arange(len(spectra))
     fit, floors = model.fit(spectra), noise_floors(as_block(spectra))
-    out, levelled, noise, limits = np.empty((4, *spectra.shape))
+    levelled, noise, limits = np.empty((3, *spectra.shape))
     mask = np.empty(spectra.shape, dtype=bool)
     for attempt in range(MAX_REFITS + 1):
         raw, current = spectra[rows], fit[rows]
@@ -118,14 +118,14 @@ def _clean_flagged(cleaner: Cleaner, spectra: Array) -> tuple[Array, Mask]:
         sigma, limit = expect_noise(model, current, residuals, floors[rows])
         if model.grid is None:
             repair_obvious_spikes(raw, measure_heights(residuals), sigma, limit, residuals, hits)
-        out[rows] = cleaned = np.where(hits, current + residuals, raw)
         mask[rows], levelled[rows], noise[rows], limits[rows] = hits, residuals, sigma, limit
-        refit = model.fit(cleaned)
+        refit = model.fit(np.where(hits, current + residuals, raw))
         # A tall spike bends the fit. Once that is straight, what still stands out needs a verdict.
         bent = (np.abs(refit - current) > sigma / 2).any(axis=1) & (attempt < MAX_REFITS)
         if not len(rows := rows[bent]):
             break
         fit[rows] = refit[bent]
+    out = np.where(mask, fit + levelled, spectra)
     if (doubtful := stand_out(levelled, limits)).any():
         traces = Trace(spectra - fit, spectra, noise, limits).rows(doubtful)
         out[doubtful], mask[doubtful] = _clean_by_shape(cleaner, traces, floors[doubtful])
